@@ -1,0 +1,109 @@
+/** What a review found. All of it is plain data, so that it can cross from a worker thread. */
+import type { JsonDiagnostic } from '../language/diagnostics-json';
+import type { JsonPlan } from '../runtime/plan/json-plan';
+
+export type EngineName = 'preview' | 'native' | 'terraform' | 'tofu';
+
+export type Outcome = 'no-changes' | 'state-only' | 'changes' | 'deferred' | 'failed' | 'applied';
+
+/** What `gate.block` can name, beside errors, which always block. */
+export type FindingKind = 'destroy' | 'unmoved-rename' | 'deferred' | 'warning';
+
+/** Lines of a file, by its path from the repository's root. */
+export interface SourceLocation {
+  readonly path: string;
+  readonly line: number;
+  readonly endLine: number;
+  /** `base` for a declaration that the change removed. */
+  readonly revision: 'base' | 'head';
+}
+
+export interface Move {
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface SuggestedMove extends Move {
+  readonly confidence: 'high' | 'medium' | 'low';
+  /** The evidence, in a few words. */
+  readonly reason: string;
+  /** Whether a plan with this block was made and kept the object. */
+  readonly verified: boolean;
+  /** The destroyed instances that this block saves. */
+  readonly saves: readonly string[];
+  /** The declaration beside which the block can go as it is written, if there is one. */
+  readonly location?: SourceLocation;
+}
+
+/** Something risky about a change that its plan alone does not make obvious. */
+export interface Hazard {
+  readonly kind:
+    | 'ambiguous-rename'
+    | 'count-shift'
+    | 'unmatched-move'
+    | 'move-to-delete'
+    | 'unmanaged-resources'
+    | 'backend-changed'
+    | 'moved-between-projects'
+    | 'opaque-module';
+  readonly title: string;
+  /** Plain text. */
+  readonly detail: string;
+  /** Code to paste or run. */
+  readonly remedies?: readonly { readonly language: 'hcl' | 'shell'; readonly code: string }[];
+  readonly location?: SourceLocation;
+}
+
+/** Things that must be applied in order, such as a stack's components. */
+export interface OrderNode {
+  readonly name: string;
+  readonly requires: readonly string[];
+  readonly changed: boolean;
+}
+
+export interface ProjectResult {
+  readonly name: string;
+  /** From the repository's root, which is ".". */
+  readonly dir: string;
+  readonly workspace: string;
+  /** `external` for a plan that was made elsewhere. */
+  readonly engine: EngineName | 'external';
+  readonly outcome: Outcome;
+  /** File names are from the repository's root. */
+  readonly diagnostics: readonly JsonDiagnostic[];
+  /** Redacted: it holds no sensitive value. `null` if no plan was made. */
+  readonly plan: JsonPlan | null;
+  /** Identifies the changes, sensitive values included; `null` if no plan was made. */
+  readonly digest: string | null;
+  readonly suggestedMoves: readonly SuggestedMove[];
+  readonly hazards: readonly Hazard[];
+  /** Where the resources in the plan are declared, by address without any instance keys. */
+  readonly locations: Readonly<Record<string, SourceLocation>>;
+  /** Names of the projects that must be applied first. */
+  readonly dependsOn: readonly string[];
+  /** A stack's components. */
+  readonly components?: readonly OrderNode[];
+}
+
+/** One reason for which the gate does not pass. */
+export interface Blocker {
+  readonly kind: FindingKind | 'error' | 'missing-result' | 'not-applied';
+  /** Absent for a fault outside any project, such as in the settings. */
+  readonly project?: string;
+  readonly message: string;
+}
+
+export interface Verdict {
+  readonly passed: boolean;
+  readonly blockers: readonly Blocker[];
+}
+
+export interface Review {
+  readonly verdict: Verdict;
+  /** The projects that were reviewed, dependencies first. */
+  readonly projects: readonly ProjectResult[];
+  /** How many more exist and were not affected. */
+  readonly unaffected: number;
+  /** Faults outside any project. */
+  readonly diagnostics: readonly JsonDiagnostic[];
+}
