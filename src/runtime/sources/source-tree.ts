@@ -21,6 +21,8 @@ export interface SourceTree {
   read(path: string): Uint8Array | undefined;
   /** Sorted by name; `undefined` if no directory is there. */
   list(path: string): readonly DirectoryEntry[] | undefined;
+  /** The path of an existing entry with its symbolic links resolved. */
+  realPath(path: string): string;
   /** A hint that these files will be read soon, for trees that read faster in bulk. */
   prefetch(paths: readonly string[]): Promise<void>;
   /** What `abspath` and `path.cwd` give. A confined tree answers with a fixed, made-up root that it also accepts. */

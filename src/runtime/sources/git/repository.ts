@@ -1,0 +1,161 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BlobCache } from './blobs';
+import { GitError, runGit, type Environment, type GitCall } from './run-git';
+
+export interface GitRemote {
+  readonly url: string;
+  /** Sent to the URL's own origin and nowhere else, through git's environment. */
+  readonly token?: string;
+}
+
+/** What a git hook sets to point git at another repository than that of its working directory. */
+const LOCATING_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|TRACE.*|CURL_VERBOSE)$/;
+const WHOLE_HISTORY = 2 ** 31 - 1;
+const DEPTHS = [16, 256, 4096, WHOLE_HISTORY];
+const FETCH_TIMEOUT_MS = 10 * 60_000;
+const LOCK_RETRIES = 20;
+
+export function isCommitId(text: string): boolean {
+  return /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(text);
+}
+
+export class GitRepository {
+  readonly blobs: BlobCache;
+  private readonly call: GitCall;
+
+  private constructor(
+    readonly dir: string,
+    env: Environment,
+    located: Environment = {},
+  ) {
+    const kept = Object.entries(env).filter(([name]) => !LOCATING_VARIABLES.test(name));
+    this.call = { cwd: dir, env: { ...Object.fromEntries(kept), ...located } };
+    this.blobs = new BlobCache(this.call);
+  }
+
+  /** The repository whose working tree holds `dir`. */
+  static async containing(dir: string, env: Environment): Promise<GitRepository> {
+    return new GitRepository(await new GitRepository(dir, env).text(['rev-parse', '--show-toplevel']), env);
+  }
+
+  /** A repository of our own to fetch into, created unless it is there. */
+  static async bare(dir: string, env: Environment): Promise<GitRepository> {
+    const repository = new GitRepository(dir, env, { GIT_DIR: '.' });
+    if (!existsSync(join(dir, 'objects'))) {
+      await mkdir(dir, { recursive: true });
+      await retryingLocks(() => repository.run(['init', '--bare', '--quiet', '--template=']));
+    }
+    return repository;
+  }
+
+  run(args: readonly string[], env: Environment = {}, timeoutMs?: number): Promise<Buffer> {
+    return runGit(args, { ...this.call, env: { ...this.call.env, ...env }, timeoutMs });
+  }
+
+  /** The output of a command whose failure means that there is no answer. */
+  async query(args: readonly string[]): Promise<string | undefined> {
+    try {
+      return await this.text(args);
+    } catch (cause) {
+      if (cause instanceof GitError) return undefined;
+      throw cause;
+    }
+  }
+
+  /** The id of the commit that `revision` names, if the repository has it. */
+  resolve(revision: string): Promise<string | undefined> {
+    return this.query(['rev-parse', '--verify', '--quiet', '--end-of-options', `${revision}^{commit}`]);
+  }
+
+  mergeBase(a: string, b: string): Promise<string | undefined> {
+    return this.query(['merge-base', '--end-of-options', a, b]);
+  }
+
+  /** Fetches commits, by id or by the name of a ref, without their history. Gives their ids. */
+  async fetch(remote: GitRemote, revisions: readonly string[]): Promise<string[]> {
+    const held = await Promise.all(revisions.map(async (name) => isCommitId(name) && this.resolve(localRef(name))));
+    const wanted = revisions.filter((_, index) => !held[index]);
+    if (wanted.length > 0) await this.fetchToDepth(remote, wanted, 1);
+    return Promise.all(revisions.map((name) => this.text(['rev-parse', '--verify', `${localRef(name)}^{commit}`])));
+  }
+
+  /** Fetches every branch and tag with its history, which is the only way to find an abbreviated commit id. */
+  async fetchEverything(remote: GitRemote): Promise<void> {
+    await this.fetchSpecs(remote, ['+refs/heads/*:refs/all/heads/*', '+refs/tags/*:refs/all/tags/*'], WHOLE_HISTORY);
+  }
+
+  /** Fetches two commits and as much history as it takes to be sure of their merge base, which it gives. */
+  async fetchPullRequest(remote: GitRemote, base: string, head: string): Promise<string> {
+    for (const depth of DEPTHS) {
+      await this.fetchToDepth(remote, [base, head], depth);
+      const found = await this.mergeBase(base, head);
+      if (found && (depth === WHOLE_HISTORY || (await this.isNewestAncestor(found, base, head)))) return found;
+    }
+    throw new GitError(`The commits ${base} and ${head} have no history in common.`);
+  }
+
+  /** A shallow history can hide a better merge base, but only behind a cut that is newer than the one found. */
+  private async isNewestAncestor(ancestor: string, base: string, head: string): Promise<boolean> {
+    const cuts = await this.text(['rev-list', '--timestamp', '--max-parents=0', base, head, '--not', ancestor]);
+    if (cuts === '') return true;
+    const time = parseInt(await this.text(['rev-list', '--timestamp', '--max-count=1', ancestor]));
+    return cuts.split('\n').every((line) => parseInt(line) < time);
+  }
+
+  private fetchToDepth(remote: GitRemote, revisions: readonly string[], depth: number): Promise<void> {
+    const odd = revisions.find((name) => /^[-+^]|[\0- :*]|^$/.test(name));
+    if (odd !== undefined) throw new GitError(`${JSON.stringify(odd)} is not the name of a git revision.`);
+    const specs = [...new Set(revisions)].map((name) => `+${name}:${localRef(name)}`);
+    return this.fetchSpecs(remote, specs, depth);
+  }
+
+  private async fetchSpecs(remote: GitRemote, specs: readonly string[], depth: number): Promise<void> {
+    const options = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-auto-gc', '--no-write-fetch-head'];
+    const args = ['fetch', ...options, `--depth=${depth}`, '--', remote.url, ...specs];
+    await retryingLocks(() => this.run(args, transportSettings(remote, this.call.env), FETCH_TIMEOUT_MS));
+  }
+
+  private async text(args: readonly string[]): Promise<string> {
+    return (await this.run(args)).toString().trimEnd();
+  }
+}
+
+function localRef(revision: string): string {
+  return `refs/fetched/${createHash('sha256').update(revision).digest('hex')}`;
+}
+
+/** Git settings as environment variables, after any that are there. Redirects could lead to any host, so are off. */
+function transportSettings({ url, token }: GitRemote, env: Environment): Environment {
+  const settings = [['http.followRedirects', 'false']];
+  if (token !== undefined && /^https?:/.test(url)) {
+    const credentials = Buffer.from(`x-access-token:${token}`).toString('base64');
+    const key = `http.${new URL(url).origin}/.extraHeader`;
+    settings.push([key, ''], [key, `Authorization: Basic ${credentials}`], ['credential.helper', '']);
+  }
+  const first = Number(env.GIT_CONFIG_COUNT ?? 0);
+  const variables: Record<string, string | undefined> = { GIT_CONFIG_COUNT: String(first + settings.length) };
+  settings.forEach(([key, value], index) => {
+    variables[`GIT_CONFIG_KEY_${first + index}`] = key;
+    variables[`GIT_CONFIG_VALUE_${first + index}`] = value;
+  });
+  return variables;
+}
+
+/** Two processes that write to one repository collide on its lock files; the loser tries again. */
+async function retryingLocks(action: () => Promise<unknown>): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await action();
+      return;
+    } catch (cause) {
+      const collided =
+        cause instanceof GitError && /File exists|cannot lock|shallow file has changed/.test(cause.message);
+      if (!collided || attempt > LOCK_RETRIES) throw cause;
+      await sleep(attempt * 50 * (1 + Math.random()));
+    }
+  }
+}

@@ -1,0 +1,27 @@
+import type { ConfinedTree } from './confined-tree';
+
+export interface Checkout {
+  /** Absolute. */
+  readonly dir: string;
+  dispose(): Promise<void>;
+}
+
+/** A whole repository at one moment: a commit, a working tree, or a plain directory. */
+export interface Revision {
+  readonly tree: ConfinedTree;
+  /** Every file, link and submodule, with an id that is equal across revisions when the content is. */
+  readonly files: ReadonlyMap<string, string>;
+  readonly commit?: string;
+  /** Where the files are, if they are on disk. */
+  readonly directory?: string;
+  /** The files on disk, for a program that needs them there. A commit is written beneath `workDir`. */
+  checkout(workDir: string): Promise<Checkout>;
+}
+
+/** The paths that were added, changed or removed. */
+export function changedPaths(from: Revision, to: Revision): string[] {
+  const changed: string[] = [];
+  for (const [path, id] of to.files) if (from.files.get(path) !== id) changed.push(path);
+  for (const path of from.files.keys()) if (!to.files.has(path)) changed.push(path);
+  return changed;
+}
