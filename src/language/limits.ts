@@ -5,9 +5,9 @@ import type { SourceRange } from './source';
 export const LIMITS = {
   fileSize: { name: 'file size', max: 32 * 2 ** 20, unit: 'bytes' },
   planSize: { name: 'plan size', max: 256 * 2 ** 20, unit: 'bytes' },
-  nesting: { name: 'nesting', max: 256, unit: 'levels' },
+  nesting: { name: 'nesting', max: 512, unit: 'levels' },
   instances: { name: 'instances', max: 250_000, unit: 'resource and module instances' },
-  valueSize: { name: 'value size', max: 128 * 2 ** 20, unit: 'bytes' },
+  valueSize: { name: 'value size', max: 64 * 2 ** 20, unit: 'bytes' },
   moduleDepth: { name: 'module depth', max: 64, unit: 'levels' },
   evaluationTime: { name: 'evaluation time', max: 60, unit: 'seconds' },
 } as const;
