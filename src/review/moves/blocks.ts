@@ -1,0 +1,38 @@
+import { joinSteps, stepsOf } from '../plans/address';
+import { groupBy } from '../plans/groups';
+import type { Move, SourceLocation, SuggestedMove } from '../result';
+
+export function movedBlocks(moves: readonly Move[]): string {
+  return moves.map(({ from, to }) => `moved {\n  from = ${from}\n  to   = ${to}\n}\n`).join('\n');
+}
+
+/** The move as the innermost module that holds both its ends would write it. */
+export function relativeToModule({ from, to }: Move): Move {
+  const [a, b] = [stepsOf(from), stepsOf(to)];
+  let shared = 0;
+  const isShared = (i: number): boolean => a[i]!.name === b[i]!.name && a[i]!.key === b[i]!.key;
+  while (shared < Math.min(a.length, b.length) - 1 && isShared(shared)) shared++;
+  const relative = { from: joinSteps(a.slice(shared)), to: joinSteps(b.slice(shared)) };
+  // A block in a module holds for every use of it, while instance keys may differ from one use to the next.
+  return `${relative.from}${relative.to}`.includes('[') ? { from, to } : relative;
+}
+
+export interface PlacedMoves {
+  /** The declaration beside which `code` goes. Without one, it goes anywhere in the root module. */
+  readonly location?: SourceLocation;
+  /** `code` is written for the module at `location`, and would be wrong in the root module. */
+  readonly isInModule: boolean;
+  readonly code: string;
+  readonly moves: readonly SuggestedMove[];
+}
+
+/** Blocks ready to paste. The same move in many instances of a module becomes one block in that module. */
+export function placeMoves(suggested: readonly SuggestedMove[]): PlacedMoves[] {
+  const groups = groupBy(suggested, ({ location }) => (location ? `${location.path}:${location.line}` : ''));
+  return [...groups.values()].map((moves) => {
+    const { location } = moves[0]!;
+    const written = location ? moves.map(relativeToModule) : moves;
+    const distinct = new Map(written.map((move) => [move.from, move]));
+    return { location, isInModule: written[0]!.to !== moves[0]!.to, code: movedBlocks([...distinct.values()]), moves };
+  });
+}

@@ -1,0 +1,81 @@
+import type { JsonChange } from '../../../runtime/plan/json-plan';
+import { actionOf } from '../../plans/actions';
+import { STAND_IN } from '../../plans/redact';
+import { SENSITIVE } from '../../plans/secret-text';
+import {
+  afterValue,
+  hasFlag,
+  isEqual,
+  isList,
+  isObject,
+  member,
+  Unknown,
+  type PlanObject,
+  type PlanValue,
+} from '../../plans/values';
+import type { YamlReader } from './documents';
+import { unchanged, type DiffLine } from './lines';
+import { diffValue, remark } from './value-diff';
+import { keyLabel, UNKNOWN, wholeValue } from './whole-value';
+
+/** The attribute lines for one resource of a redacted plan. */
+export function resourceDiff(change: JsonChange, readYaml: YamlReader): DiffLine[] {
+  const [before, after] = [change.before ?? null, afterValue(change)];
+  if (actionOf(change) === 'forget' || actionOf(change) === 'no-op') return [];
+  if (isObject(before) && isObject(after)) return finished(updatedAttributes(change, before, after, readYaml));
+  if (isObject(after)) return finished(allAttributes('+', after));
+  if (isObject(before) && after === null) return finished(allAttributes('-', before));
+  return isEqual(before, after) ? [] : finished(diffValue('', before, after, readYaml));
+}
+
+export function outputDiff(name: string, change: JsonChange, readYaml: YamlReader): DiffLine[] {
+  const [label, before, after] = [keyLabel(name), change.before ?? null, afterValue(change)];
+  if (actionOf(change) === 'create') return finished(wholeValue('+', label, after));
+  if (actionOf(change) === 'delete') return finished(wholeValue('-', label, before));
+  return finished(isEqual(before, after) ? wholeValue('~', label, after) : diffValue(label, before, after, readYaml));
+}
+
+/** The numbers of stand-ins have served to find what changed, and mean nothing to a reader. */
+function finished(lines: readonly DiffLine[]): DiffLine[] {
+  return lines.map(({ marker, text }) => ({ marker, text: text.replace(STAND_IN, SENSITIVE) }));
+}
+
+/** What a provider will fill in comes last and on one line, since a new resource has dozens of such attributes. */
+function allAttributes(marker: '+' | '-', value: PlanObject): DiffLine[] {
+  const entries = Object.entries(value).filter(([, item]) => item !== null && !(isList(item) && item.length === 0));
+  const isComputed = (item: PlanValue): boolean => item instanceof Unknown && item.text === undefined;
+  const computed = entries
+    .filter(([, item]) => isComputed(item))
+    .map(([key]) => key)
+    .sort();
+  const known = entries.filter(([, item]) => !isComputed(item)).sort(([a], [b]) => (a < b ? -1 : 1));
+  const lines = known.flatMap(([key, item]) => wholeValue(marker, keyLabel(key), item));
+  return computed.length > 0 ? [...lines, { marker, text: `${computed.join(', ')} = ${UNKNOWN}` }] : lines;
+}
+
+function updatedAttributes(
+  change: JsonChange,
+  before: PlanObject,
+  after: PlanObject,
+  readYaml: YamlReader,
+): DiffLine[] {
+  const forcing = new Set((change.replace_paths ?? []).map(([attribute]) => attribute));
+  const keys = [...new Set([...Object.keys(before), ...Object.keys(after)])].sort();
+  let hidden = 0;
+  const lines = keys.flatMap((key) => {
+    const [old = null, fresh = null] = [member<PlanValue>(before, key), member<PlanValue>(after, key)];
+    if (!isEqual(old, fresh)) {
+      const diff = diffValue(keyLabel(key), old, fresh, readYaml);
+      return forcing.has(key) ? remark(diff, 'forces replacement') : diff;
+    }
+    const [wasMarked, isMarked] = [change.before_sensitive, change.after_sensitive].map((flags) =>
+      hasFlag(member(flags, key)),
+    );
+    if (wasMarked !== isMarked && old !== null) {
+      return remark(wholeValue('~', keyLabel(key), old), isMarked ? 'becomes sensitive' : 'is no longer sensitive');
+    }
+    if (old !== null) hidden++;
+    return [];
+  });
+  return [...lines, ...unchanged(hidden, 'attribute')];
+}

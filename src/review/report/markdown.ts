@@ -1,0 +1,168 @@
+/** The report as GitHub shows it: verdict and next action, a row per project, what is dangerous, then folded detail. */
+import { countOf } from '../../language/text';
+import { countChanges, type ChangeCounts } from '../plans/actions';
+import { listed } from '../plans/wording';
+import type { Outcome, ProjectResult, Review } from '../result';
+import { fit, inFull, type Fitted, type Section } from './budget';
+import type { Detail } from './changes';
+import type { SourceUrl } from './diagnostics-markdown';
+import { yamlReaderFor } from './diff/documents';
+import { clip, markdownCode, markdownLink, markdownText } from './escape';
+import { changeSection } from './markdown-changes';
+import {
+  destroySection,
+  diagnosticSection,
+  hazardSection,
+  moveSection,
+  suggestionSection,
+  tableLines,
+} from './markdown-findings';
+import { orderGraph } from './order-graph';
+import { hasPreview, isQuiet, othersSentence, PREVIEW_CAVEAT, reviewTotals } from './summary';
+
+export interface MarkdownOptions {
+  /** In UTF-8. The report is never longer. */
+  readonly maxBytes?: number;
+  readonly detail?: Detail;
+  readonly commit?: string;
+  readonly sourceUrl?: SourceUrl;
+  /** Markdown. Without it, the next action follows from the verdict. */
+  readonly nextAction?: string;
+  /** Paragraphs of Markdown, shown under the next action. */
+  readonly notes?: readonly string[];
+  /** Where the whole report is, for when this one has to leave something out. */
+  readonly fullReportUrl?: string;
+}
+
+/** Enough for the note on what was left out, without its link. */
+const OMISSION_NOTE_BYTES = 400;
+const MAX_BLOCKERS = 5;
+
+export async function markdownReport(review: Review, options: MarkdownOptions = {}): Promise<string> {
+  const { maxBytes = Infinity, detail = 'full', sourceUrl, fullReportUrl } = options;
+  const style = { review, detail, sourceUrl };
+  const readYaml = await yamlReaderFor(review.projects.map(({ plan }) => plan));
+  const sections = [
+    projectSection(review),
+    diagnosticSection(style, 'error'),
+    destroySection(style),
+    hazardSection(style),
+    moveSection(style),
+    suggestionSection(style),
+    diagnosticSection(style, 'warning'),
+    graphSection(review),
+    ...review.projects.flatMap((project) => changeSection(project, style, readYaml)),
+  ];
+  const [top, bottom] = [header(review, options), footer(review)];
+  const room = maxBytes - Buffer.byteLength(top + bottom);
+  const whole = inFull(sections);
+  if (Buffer.byteLength(whole) <= room) return top + whole + bottom;
+  const link = fullReportUrl ? ` ${markdownLink('See the full report', fullReportUrl)}.` : '';
+  const fitted = fit(sections, room - OMISSION_NOTE_BYTES - Buffer.byteLength(link));
+  return cutTo(`${top}> ${omissionNote(fitted)}${link}\n\n${fitted.text}${bottom}`, maxBytes);
+}
+
+/** The last resort, for a budget that not even the heading fits in. */
+function cutTo(text: string, maxBytes: number): string {
+  const { read } = new TextEncoder().encodeInto(text, new Uint8Array(Math.max(0, maxBytes)));
+  return text.slice(0, read);
+}
+
+function omissionNote({ omitted, isAbridged }: Fitted): string {
+  const parts = [...omitted].map(([noun, count]) => countOf(count, `more ${noun}`));
+  if (isAbridged || omitted.has('change')) parts.push('some detail, such as attribute diffs');
+  return `**Shortened to fit.** Omitted: ${listed(parts, Infinity)}.`;
+}
+
+function header(
+  review: Review,
+  { commit, nextAction = defaultNextAction(review), notes = [] }: MarkdownOptions,
+): string {
+  const { passed, blockers } = review.verdict;
+  const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
+  const state = passed ? '✅ Passed' : isWaiting ? '⏳ Waiting' : '❌ Blocked';
+  const subject = hasPreview(review) ? 'Preview' : 'Plan';
+  const reasons = blockers
+    .slice(0, MAX_BLOCKERS)
+    .map(({ project, message }) => `- ${markdownText(clip(project ? `${project}: ${message}` : message, 300))}`);
+  if (blockers.length > MAX_BLOCKERS) reasons.push(`- And ${blockers.length - MAX_BLOCKERS} more.`);
+  const paragraphs = [
+    `## ${state}: ${reviewTotals(review)}`,
+    [commit && `${subject} of ${markdownCode(commit.slice(0, 7))}.`, nextAction && `**Next:** ${nextAction}`]
+      .filter(Boolean)
+      .join(' '),
+    reasons.join('\n'),
+    ...notes,
+  ];
+  return paragraphs.map((paragraph) => paragraph && `${paragraph}\n\n`).join('');
+}
+
+function defaultNextAction({ verdict, projects }: Review): string {
+  if (verdict.blockers.some(({ kind }) => kind === 'error')) return 'Fix the errors below.';
+  if (projects.some(({ suggestedMoves }) => suggestedMoves.length > 0)) return 'Add the suggested `moved` blocks.';
+  if (projects.some(({ plan }) => plan && countChanges(plan).destroy > 0)) return 'Check that each destroy is meant.';
+  return projects.every(isQuiet) ? '' : 'Review the changes below.';
+}
+
+function footer(review: Review): string {
+  const needsRound = review.projects.some(({ outcome, engine }) => outcome === 'deferred' && engine !== 'preview');
+  const sentences = [
+    othersSentence(review),
+    needsRound && 'Deferred changes need another round: apply this plan, then review the next one.',
+    hasPreview(review) && PREVIEW_CAVEAT,
+  ].filter(Boolean);
+  return sentences.length > 0 ? `<sub>${sentences.join(' ')}</sub>\n` : '';
+}
+
+const RESULTS: Readonly<Record<Outcome, string>> = {
+  'no-changes': 'No changes',
+  'state-only': 'State only',
+  changes: 'Changes',
+  deferred: 'Needs another round',
+  failed: '**Failed**',
+  applied: 'Applied',
+};
+
+/** The first three are always there; the others only if some project has any. */
+const COLUMNS: readonly (readonly [title: string, count: (counts: ChangeCounts) => number])[] = [
+  ['Add', (counts) => counts.add],
+  ['Change', (counts) => counts.change],
+  ['Destroy', (counts) => counts.destroy],
+  ['Unrecognized', (counts) => counts.unrecognized],
+  ['Move', (counts) => counts.move],
+  ['Import', (counts) => counts.import],
+  ['Forget', (counts) => counts.forget],
+  ['Deferred', (counts) => counts.deferred],
+];
+
+function projectSection({ projects }: Review): Section {
+  const shown = projects.filter((project) => !isQuiet(project));
+  const counts = shown.map(({ plan }) => plan && countChanges(plan));
+  const columns = COLUMNS.filter(([, count], index) => index < 3 || counts.some((one) => one && count(one) > 0));
+  const row = ({ name, engine, outcome }: ProjectResult, index: number): string[] => [
+    markdownText(clip(name, 200)),
+    engine,
+    outcome === 'deferred' && engine === 'preview' ? 'Changes, some of unknown number' : RESULTS[outcome],
+    ...columns.map(([title, count]) => {
+      const number = counts[index] ? count(counts[index]) : '';
+      return number && title === 'Destroy' ? `**${number}**` : String(number);
+    }),
+  ];
+  const titles = ['Project', 'Engine', 'Result', ...columns.map(([title]) => title)];
+  const { head, rows } = tableLines([titles, ...shown.map(row)], ['l', 'l', 'l', ...columns.map(() => 'r')]);
+  return { forms: ['project'], open: head, close: '\n', items: rows.map((line) => [line]) };
+}
+
+function graphSection({ projects }: Review): Section {
+  const hasWork = ({ outcome }: ProjectResult): boolean => !['no-changes', 'applied', 'failed'].includes(outcome);
+  const ofProjects = orderGraph(
+    projects.map((one) => ({ name: one.name, requires: one.dependsOn, changed: hasWork(one) })),
+  );
+  const ofStacks = projects.filter(hasWork).flatMap(({ name, components }) => {
+    const graph = orderGraph(components ?? []);
+    return graph ? [`Components of ${markdownText(name)}:\n\n${graph}`] : [];
+  });
+  const graphs = ofProjects && projects.some(hasWork) ? [ofProjects, ...ofStacks] : ofStacks;
+  const items = graphs.map((graph) => [`${graph}\n\n`]);
+  return { forms: ['graph'], open: '### Apply order\n\n', close: '', items };
+}

@@ -1,0 +1,69 @@
+import { placeMoves } from '../moves/blocks';
+import { countChanges, describeCounts } from '../plans/actions';
+import type { Hazard, ProjectResult, Review, SourceLocation } from '../result';
+import type { Detail } from './changes';
+import { changeParagraphs } from './changes-text';
+import type { Palette } from './colors';
+import { diagnosticsText } from './diagnostics-text';
+import { yamlReaderFor } from './diff/documents';
+import { printable } from './escape';
+import { hasPreview, isQuiet, moveEvidence, othersSentence, PREVIEW_CAVEAT, reviewTotals } from './summary';
+
+/** The report for a terminal. What matters most comes last, where the eye lands when the command ends. */
+export async function terminalReport(review: Review, palette: Palette, detail: Detail = 'full'): Promise<string> {
+  const readYaml = await yamlReaderFor(review.projects.map(({ plan }) => plan));
+  const projects = review.projects
+    .filter((project) => !isQuiet(project))
+    .flatMap((project) => [
+      heading(project, palette),
+      ...(project.plan ? changeParagraphs(project.plan, palette, detail, readYaml) : []),
+      ...project.hazards.map((hazard) => hazardText(hazard, palette)),
+      ...suggestionParagraphs(project, palette),
+      diagnosticsText(project.diagnostics, palette).trimEnd(),
+    ]);
+  const paragraphs = [
+    ...projects,
+    diagnosticsText(review.diagnostics, palette).trimEnd(),
+    othersSentence(review),
+    hasPreview(review) ? palette.dim(PREVIEW_CAVEAT.replace('. ', '.\n')) : '',
+    verdictText(review, palette),
+  ];
+  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
+}
+
+function heading({ name, engine, outcome, plan }: ProjectResult, palette: Palette): string {
+  const result = plan && outcome !== 'failed' ? describeCounts(countChanges(plan)) : outcome.replace('-', ' ');
+  return `${palette.bold(palette.underline(printable(name)))} ${palette.dim(`(${engine})`)}: ${result}`;
+}
+
+function place(location: SourceLocation): string {
+  return `${location.path}:${location.line}`;
+}
+
+function indent(text: string, width: number): string {
+  return printable(text.trimEnd()).replace(/^(?=.)/gm, ' '.repeat(width));
+}
+
+function hazardText({ title, detail, remedies = [], location }: Hazard, palette: Palette): string {
+  const head = `  ${palette.yellow('!')} ${palette.bold(printable(title))}`;
+  const where = location ? palette.dim(printable(` (${place(location)})`)) : '';
+  return [`${head}${where}\n${indent(detail, 4)}`, ...remedies.map(({ code }) => indent(code, 6))].join('\n\n');
+}
+
+function suggestionParagraphs({ suggestedMoves }: ProjectResult, palette: Palette): string[] {
+  return placeMoves(suggestedMoves).map(({ location, code, moves }) => {
+    const title = `This looks like a rename. To keep the objects, add to ${location?.path ?? 'the root module'}:`;
+    const evidence = moves.map((move) => `${move.from}: ${moveEvidence(move)}`).join('\n');
+    const head = `  ${palette.yellow('!')} ${palette.bold(printable(title))}`;
+    return [head, indent(code, 6), palette.dim(indent(evidence, 4))].join('\n\n');
+  });
+}
+
+function verdictText(review: Review, palette: Palette): string {
+  const { passed, blockers } = review.verdict;
+  const word = passed ? palette.green('Passed:') : palette.red('Blocked:');
+  const reasons = blockers.map(
+    ({ project, message }) => `  - ${printable(project ? `${project}: ${message}` : message)}`,
+  );
+  return [`${palette.bold(word)} ${reviewTotals(review)}.`, ...reasons].join('\n');
+}
