@@ -20,6 +20,10 @@ export function limitDiagnostic(limit: Limit, range?: SourceRange): Diagnostic {
   return error(`Limit exceeded: ${name}`, `This goes past Planwright's ${name} limit of ${amount}.`, range);
 }
 
+export function isLimitDiagnostic({ title }: Diagnostic): boolean {
+  return title.startsWith('Limit exceeded');
+}
+
 /** Unwinds an evaluation. `try` and `can` do not catch it, so that a limit never changes a result silently. */
 export class LimitExceeded extends DiagnosticError {
   constructor(
