@@ -1,0 +1,70 @@
+terraform {
+  required_version = ">= 1.5"
+
+  required_providers {
+    aws = {
+      source  = "hashicorp/aws"
+      version = "~> 6.0"
+    }
+  }
+
+  backend "s3" {
+    bucket = "example-terraform-state"
+    key    = "prod/shop.tfstate"
+    region = "eu-west-1"
+  }
+}
+
+provider "aws" {
+  region = "eu-west-1"
+}
+
+variable "database_password" {
+  description = "Set by the deployment pipeline."
+  type        = string
+  sensitive   = true
+}
+
+data "aws_availability_zones" "available" {
+  state = "available"
+}
+
+module "network" {
+  source = "../../modules/network"
+
+  name  = "shop-prod"
+  cidr  = "10.20.0.0/16"
+  zones = slice(data.aws_availability_zones.available.names, 0, 3)
+}
+
+module "web" {
+  source = "../../modules/service"
+
+  name       = "shop-prod-web"
+  image      = "example/shop:1.9.0"
+  replicas   = 2
+  subnet_ids = module.network.subnet_ids
+  bucket_arn = aws_s3_bucket.media.arn
+}
+
+resource "aws_s3_bucket" "media" {
+  bucket = "example-shop-prod-assets"
+}
+
+moved {
+  from = aws_s3_bucket.assets
+  to   = aws_s3_bucket.media
+}
+
+resource "aws_db_instance" "orders" {
+  identifier        = "shop-prod"
+  engine            = "postgres"
+  instance_class    = "db.t4g.medium"
+  allocated_storage = 100
+  username          = "shop"
+  password          = var.database_password
+}
+
+output "database_host" {
+  value = aws_db_instance.orders.address
+}
