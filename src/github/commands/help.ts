@@ -1,0 +1,13 @@
+export const HELP = `### Planwright commands
+
+| Command | What it does |
+| --- | --- |
+| \`/plan [projects]\` | Plans again. For a fork, add the commit's full hash. |
+| \`/apply [projects]\` | Applies the reviewed plans, dependencies first. |
+| \`/accept [projects]\` | Waives the findings that block the gate, for these exact plans. |
+| \`/unlock [projects] [-force]\` | Releases this pull request's locks. |
+| \`/state mv [-dry-run] FROM TO\` | Moves an object in one project's state. |
+| \`/help\` | Shows this. |
+
+Choose projects by name, or with \`-p NAME\`, \`-d DIR\` and \`-w WORKSPACE\`. The default is every affected project.
+All commands but \`/help\` need write permission.`;

@@ -1,0 +1,78 @@
+/** The way into the pull-request workflow, for the Action and the App alike. */
+import { parseComment, type Command, type NearMiss } from './commands/grammar';
+import type { GitHubHost } from './host';
+import { releaseLocks } from './locks/locks';
+import type { EventPayload, GitHubEvent, PullRequest } from './payloads';
+import { reviewMergeGroup } from './review/merge-queue';
+import { reviewPull } from './review/pull-review';
+import { reviewAfterWorkflow } from './review/workflow-run';
+import { Session } from './session';
+
+/** What an event asks for. */
+export interface Work {
+  readonly kind: 'review' | 'close' | 'command' | 'workflow-run' | 'merge-group';
+  readonly pull?: number;
+  /** Such work must never be repeated after a crash. */
+  readonly changesState: boolean;
+}
+
+interface Task extends Work {
+  readonly run: (session: Session) => Promise<void>;
+}
+
+const REVIEWED_ACTIONS = ['opened', 'synchronize', 'reopened', 'ready_for_review'];
+
+async function close(session: Session, pull: number): Promise<void> {
+  const unlocking = await session.attempt('release the locks, which the next apply will reclaim', () =>
+    releaseLocks(session, pull),
+  );
+  for (const project of unlocking?.released ?? []) session.host.logger.info(`Released the lock of ${project}.`);
+}
+
+function pullRequestTask(pull: PullRequest, { action = 'opened', changes }: EventPayload): Task | undefined {
+  const common = { pull: pull.number, changesState: false };
+  if (action === 'closed') return { ...common, kind: 'close', run: (session) => close(session, pull.number) };
+  const hasNewBase = action === 'edited' && changes?.base !== undefined;
+  if (!hasNewBase && !REVIEWED_ACTIONS.includes(action)) return undefined;
+  return { ...common, kind: 'review', run: (session) => reviewPull(session, pull, { runCode: true }) };
+}
+
+function changesState(command: Command | NearMiss): boolean {
+  return 'name' in command && (command.name === 'apply' || (command.name === 'state mv' && !command.dryRun));
+}
+
+function commentTask({ action, issue, comment }: EventPayload): Task | undefined {
+  const user = comment?.user;
+  if (action !== 'created' || !issue?.pull_request || !user) return undefined;
+  if (user.type === 'Bot' || user.login.endsWith('[bot]')) return undefined;
+  const command = parseComment(comment.body ?? '');
+  if (!command) return undefined;
+  const origin = { pull: issue.number, login: user.login, commentId: comment.id };
+  const run = async (session: Session): Promise<void> =>
+    (await import('./commands/dispatch')).runCommand(session, origin, command);
+  return { kind: 'command', pull: issue.number, changesState: changesState(command), run };
+}
+
+function taskFor({ name, payload }: GitHubEvent): Task | undefined {
+  const { action, pull_request: pull, merge_group: group, workflow_run: run } = payload;
+  if ((name === 'pull_request' || name === 'pull_request_target') && pull) return pullRequestTask(pull, payload);
+  if (name === 'issue_comment') return commentTask(payload);
+  if (name === 'merge_group' && group && action !== 'destroyed') {
+    return { kind: 'merge-group', changesState: false, run: (session) => reviewMergeGroup(session, group) };
+  }
+  if (name === 'workflow_run' && run && (run.event ?? 'pull_request') === 'pull_request') {
+    return { kind: 'workflow-run', changesState: false, run: (session) => reviewAfterWorkflow(session, run) };
+  }
+  return undefined;
+}
+
+/** Says, without any request, what an event asks for; `undefined` if nothing. */
+export function classifyEvent(event: GitHubEvent): Work | undefined {
+  const task = taskFor(event);
+  return task && { kind: task.kind, pull: task.pull, changesState: task.changesState };
+}
+
+/** Throws if GitHub, git or the host breaks down, after saying so on the pull request where it can. */
+export async function handleEvent(event: GitHubEvent, host: GitHubHost): Promise<void> {
+  await taskFor(event)?.run(new Session(host, event.payload.repository));
+}

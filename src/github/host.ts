@@ -1,0 +1,51 @@
+/** All that the pull-request workflow needs from where it runs: the Action, or the App. */
+import type { Octokit } from '@octokit/rest';
+import type { Review } from '../review/result';
+import type { Settings } from '../review/settings/settings';
+import type { Reviewer } from './reviewer';
+
+export interface Logger {
+  info(message: string): void;
+  warn(message: string): void;
+}
+
+export type GateState = 'success' | 'pending' | 'failure';
+
+/** A finished review, for the host to show in its own way. */
+export interface Report {
+  readonly review: Review;
+  readonly commit: string;
+  /** Absent in the merge queue. */
+  readonly pull?: number;
+  readonly state: GateState;
+  /** The status's one line. */
+  readonly description: string;
+  readonly detail: Settings['comment']['detail'];
+  /** Whether GitHub took the commit status. */
+  readonly statusSet: boolean;
+  /** Whether some project waits for `/apply`. */
+  readonly applicable: boolean;
+  /** The report within a number of UTF-8 bytes, saying so if there is no comment or status. */
+  markdown(maxBytes: number): Promise<string>;
+}
+
+export interface GitHubHost {
+  /** Authenticated for the repository, with retries and rate limits handled. */
+  readonly octokit: Pick<Octokit, 'request' | 'paginate'>;
+  readonly serverUrl: string;
+  readonly graphqlUrl: string;
+  /** Whose comments and statuses are ours. Without it, GitHub's answer to our first write tells. */
+  readonly login?: string;
+  /** A token for git that is valid now. */
+  readonly gitToken: () => Promise<string>;
+  readonly reviewer: Reviewer;
+  readonly logger: Logger;
+  /** Milliseconds since the epoch. */
+  readonly now: () => number;
+  /** This piece of work. A lock remembers `id`, and `url` leads to the log and the whole report. */
+  readonly run: { readonly id: string; readonly url?: string };
+  /** Whether another run is known to be over, so that a lock which it left busy can be taken. */
+  readonly hasEnded: (runId: string) => Promise<boolean>;
+  /** Called with each final review, after its status and comment. */
+  readonly onReport: (report: Report) => Promise<void>;
+}

@@ -1,0 +1,66 @@
+/** The review of a pull request's head, from the preview to the real plans. */
+import type { PullRequest } from '../payloads';
+import { isTrusted } from '../permissions';
+import type { Session } from '../session';
+import { BREAKDOWN, latestSeal, setGate } from '../status';
+import { assess, realProjects, type Assessment } from './assessment';
+import { newerHead } from './deliver';
+import { publish, publishInterim } from './publish';
+import { offerSuggestions } from './suggestions';
+
+/** Runs `work`, and never leaves the gate pending, or as it was, if `work` breaks down. */
+async function failingGateOnError<T>(session: Session, pull: PullRequest, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    await setGate(session, pull, BREAKDOWN);
+    throw error;
+  }
+}
+
+/** Makes real plans for the projects in `names`, and shows the review. */
+export function planAndPublish(
+  session: Session,
+  pull: PullRequest,
+  assessment: Assessment,
+  names: readonly string[],
+): Promise<void> {
+  return failingGateOnError(session, pull, async () => {
+    const runner = names.length > 0 ? session.host.reviewer.runner : undefined;
+    if (runner) await publishInterim(session, pull, assessment);
+    const plans = (await runner?.plan(assessment.target, assessment.preview, names)) ?? [];
+    const { commented } = await publish(session, pull, assessment, plans);
+    if (!commented) return;
+    await session.attempt('suggest moved blocks', () =>
+      offerSuggestions(session, pull, assessment.preview.suggestions),
+    );
+    await undoOverwrite(session, pull);
+  });
+}
+
+/** `runCode` allows real plans, where the pull request is trusted with them. */
+export async function reviewPull(
+  session: Session,
+  pull: PullRequest,
+  { runCode }: { runCode: boolean },
+): Promise<void> {
+  const assessment = await failingGateOnError(session, pull, () => assess(session, pull.base.sha, pull.head.sha));
+  const projects = runCode && isTrusted(session, pull) ? realProjects(assessment) : [];
+  await planAndPublish(
+    session,
+    pull,
+    assessment,
+    projects.map(({ name }) => name),
+  );
+}
+
+/**
+ * GitHub cannot edit a comment on a condition, so a write that was held up, as by a rate limit, may land on top of a
+ * newer commit's review. If that can have happened, the newer commit is reviewed again.
+ */
+export async function undoOverwrite(session: Session, pull: PullRequest): Promise<void> {
+  const newer = session.host.reviewer.externalPlans ? undefined : await newerHead(session, pull);
+  if (newer && (await latestSeal(session, newer.head.sha, newer.number)) !== undefined) {
+    await session.attempt('review the newer commit again', () => reviewPull(session, newer, { runCode: false }));
+  }
+}

@@ -1,0 +1,61 @@
+/** The workflow's view of reviewing. Arguments and results are plain data, so that a host can use workers. */
+import type { RunResult } from '../review/engines/engine';
+import type { ApplyOutcome } from '../review/operations';
+import type { Move, ProjectResult } from '../review/result';
+import type { Previewed } from '../review/review';
+import type { LoadedSettings } from '../review/settings/settings';
+
+/** Two commits of a repository, and how to fetch them. */
+export interface Target {
+  /** `owner/name`. */
+  readonly repository: string;
+  readonly remote: { readonly url: string; readonly token: string };
+  /** The branch that holds the settings; the remote's own default if absent. */
+  readonly defaultBranch?: string;
+  readonly base: string;
+  readonly head: string;
+}
+
+/** `moved` blocks that can be offered as a one-click suggestion on a line of the head. */
+export interface Suggestion {
+  readonly path: string;
+  readonly line: number;
+  /** The blocks, followed by the line as it is now. */
+  readonly replacement: string;
+}
+
+export interface Preview extends Previewed {
+  readonly mergeBase: string;
+  readonly settings: LoadedSettings;
+  readonly suggestions: readonly Suggestion[];
+}
+
+/** Runs the repository's code. Projects are given by name, and belong to `preview`. */
+export interface Runner {
+  plan(target: Target, preview: Preview, names: readonly string[]): Promise<ProjectResult[]>;
+  apply(
+    target: Target,
+    preview: Preview,
+    reviewed: { readonly name: string; readonly digest: string },
+    onProgress: (line: string) => void,
+  ): Promise<ApplyOutcome>;
+  moveState(target: Target, preview: Preview, name: string, move: Move, dryRun: boolean): Promise<RunResult>;
+}
+
+/** Two revisions to compare: hashes, or full names of refs, which are fetched afresh. */
+export interface Span {
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface Reviewer {
+  /** Previews every affected project, and runs nothing. */
+  preview(target: Target): Promise<Preview>;
+  settings(target: Target): Promise<LoadedSettings>;
+  /** The named projects that read something which differs across `span`, each with those paths. */
+  changedInputs(target: Target, preview: Preview, names: readonly string[], span: Span): Promise<Map<string, string[]>>;
+  /** Absent where engines that run the repository's code are not allowed. */
+  readonly runner?: Runner;
+  /** Plans that were made elsewhere. They take the place of previews and of the runner. */
+  readonly externalPlans?: () => Promise<ProjectResult[]>;
+}

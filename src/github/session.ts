@@ -1,0 +1,76 @@
+import type { GitHubHost } from './host';
+import type { Account, PullRequest, RepositoryPayload } from './payloads';
+import type { Target } from './reviewer';
+
+/** Who a workflow's own token acts as. */
+const WORKFLOW_LOGIN = 'github-actions[bot]';
+
+/** The handling of one event in one repository. */
+export class Session {
+  /** The parameters that name the repository in a request. */
+  readonly repo: { readonly owner: string; readonly repo: string };
+  readonly url: string;
+  private login: string | undefined;
+
+  constructor(
+    readonly host: GitHubHost,
+    readonly repository: RepositoryPayload,
+  ) {
+    const [owner = '', repo = ''] = repository.full_name.split('/');
+    this.repo = { owner, repo };
+    this.url = `${host.serverUrl.replace(/\/+$/, '')}/${repository.full_name}`;
+    this.login = host.login;
+  }
+
+  get knowsItself(): boolean {
+    return this.login !== undefined;
+  }
+
+  /** Notes the account that GitHub credited with something we wrote. A token cannot always ask whose it is. */
+  wroteAs(account: Account | null | undefined): void {
+    this.login ??= account?.login;
+  }
+
+  isOurs(account: Account | null | undefined): boolean {
+    return account?.login === (this.login ?? WORKFLOW_LOGIN);
+  }
+
+  async pull(pull_number: number): Promise<PullRequest> {
+    const route = 'GET /repos/{owner}/{repo}/pulls/{pull_number}';
+    return (await this.host.octokit.request(route, { ...this.repo, pull_number })).data;
+  }
+
+  async target(base: string, head: string): Promise<Target> {
+    const { full_name: repository, default_branch: defaultBranch } = this.repository;
+    return { repository, remote: { url: this.url, token: await this.host.gitToken() }, defaultBranch, base, head };
+  }
+
+  /** Does something whose failure must not change the verdict; a failure is logged, and gives `undefined`. */
+  async attempt<T>(purpose: string, work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      this.host.logger.warn(`Could not ${purpose}: ${describeFailure(error)}`);
+      return undefined;
+    }
+  }
+}
+
+/** The HTTP status of a failed request to GitHub. */
+export function statusOf(error: unknown): number | undefined {
+  return error instanceof Error && 'status' in error && typeof error.status === 'number' ? error.status : undefined;
+}
+
+export function describeFailure(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  const status = statusOf(error);
+  if (status === undefined) return message;
+  if (status === 403 && !/rate limit/i.test(message)) {
+    return `the token is read-only or lacks a permission, as it does for forks and Dependabot (403: ${message})`;
+  }
+  return `GitHub answered ${status}: ${message}`;
+}
+
+export function shortSha(sha: string): string {
+  return sha.slice(0, 7);
+}

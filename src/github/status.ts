@@ -1,0 +1,78 @@
+/** The gate: one commit status. Its link also carries the seal of the review comment. */
+import type { GateState } from './host';
+import type { PullRequest } from './payloads';
+import { describeFailure, statusOf, type Session } from './session';
+
+const CONTEXT = 'planwright';
+
+const MAX_DESCRIPTION = 140;
+
+export interface Status {
+  readonly state: GateState | 'error';
+  readonly description: string;
+  /** Vouches for the review comment of a pull request. */
+  readonly seal?: { readonly pull: number; readonly hash: string };
+}
+
+export const BREAKDOWN: Status = { state: 'error', description: 'The review could not be finished; see the log' };
+
+function sealPrefix(pull: number): string {
+  return `#planwright-${pull}-`;
+}
+
+export async function setStatus(session: Session, sha: string, { state, description, seal }: Status): Promise<void> {
+  const page = session.host.run.url ?? (seal ? `${session.url}/pull/${seal.pull}` : `${session.url}/commit/${sha}`);
+  const { data } = await session.host.octokit.request('POST /repos/{owner}/{repo}/statuses/{sha}', {
+    ...session.repo,
+    sha,
+    state,
+    context: CONTEXT,
+    // GitHub refuses some characters here, and does not say in which unit it counts.
+    description: description.replace(/[^ -~]/gu, '?').slice(0, MAX_DESCRIPTION),
+    target_url: seal ? page + sealPrefix(seal.pull) + seal.hash : page,
+  });
+  session.wroteAs(data.creator);
+}
+
+/**
+ * A status belongs to a commit, not to a pull request. Proposing the same commit to a branch that already has it
+ * would give an empty review, and pass the gate of the pull request that goes to the default branch.
+ */
+async function rivalOf(session: Session, { number, base, head }: PullRequest): Promise<number | undefined> {
+  const main = session.repository.default_branch;
+  if (main === undefined || (base.ref ?? main) === main) return undefined;
+  const route = 'GET /repos/{owner}/{repo}/commits/{commit_sha}/pulls';
+  const pulls = await session.host.octokit
+    .paginate(route, { ...session.repo, commit_sha: head.sha, per_page: 100 })
+    .catch((error: unknown) => {
+      if (statusOf(error) === 404) return [];
+      throw error;
+    });
+  const others = pulls.filter((other) => other.number !== number && other.state === 'open');
+  return others.find((other) => other.head.sha === head.sha && other.base.ref === main)?.number;
+}
+
+/** Sets the status of a pull request's head. Gives the reason if it could not. */
+export async function setGate(session: Session, pull: PullRequest, status: Status): Promise<string | undefined> {
+  try {
+    const rival = await rivalOf(session, pull);
+    if (rival !== undefined) return `pull request ${rival} proposes this commit to the default branch, and decides it`;
+    await setStatus(session, pull.head.sha, status);
+    return undefined;
+  } catch (error) {
+    return describeFailure(error);
+  }
+}
+
+/**
+ * The newest seal that we put on a commit for a pull request.
+ * Nobody can edit or delete a status, and GitHub records who made it, so no other account can supply this.
+ */
+export async function latestSeal(session: Session, ref: string, pull: number): Promise<string | undefined> {
+  const route = 'GET /repos/{owner}/{repo}/commits/{ref}/statuses';
+  const newestFirst = await session.host.octokit.paginate(route, { ...session.repo, ref, per_page: 100 });
+  return newestFirst
+    .filter((status) => status.context === CONTEXT && session.isOurs(status.creator))
+    .map((status) => status.target_url?.split(sealPrefix(pull))[1])
+    .find((hash) => hash !== undefined);
+}

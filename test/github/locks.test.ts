@@ -1,0 +1,81 @@
+import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
+import { createClient } from '../../src/action/client';
+import { releaseLocks, withLocks } from '../../src/github/locks/locks';
+import { Refusal } from '../../src/github/refusal';
+import { Session } from '../../src/github/session';
+import { scratchDir } from '../support/files';
+import { git } from '../support/github/git.js';
+import { startGitHub } from '../support/github/server.js';
+
+let github;
+beforeAll(async () => void (github = await startGitHub(scratchDir())));
+afterEach(() => expect(github.violations.splice(0)).toEqual([]));
+afterAll(() => github.close());
+
+async function setUp(overrides = {}) {
+  const repo = github.createRepository({ 'main.tf': '' });
+  const logger = { info: () => undefined, warn: () => undefined };
+  const octokit = await createClient(github.issueToken(), github.apiUrl, {}, logger);
+  const host = {
+    octokit,
+    logger,
+    serverUrl: github.url,
+    graphqlUrl: github.graphqlUrl,
+    now: () => 0,
+    run: { id: '1' },
+    hasEnded: async () => false,
+  };
+  return { repo, pull: repo.openPull({ a: '' }).json, session: new Session({ ...host, ...overrides }, repo.json) };
+}
+
+const keep = (name: string) => async (touched: Set<string>) => void touched.add(name);
+
+/** Takes a lock, and never finishes, as if the run had crashed. */
+const crash = (session, pull) =>
+  new Promise((held) => void withLocks(session, pull, ['prod'], () => new Promise(held)));
+
+it('gives the lock to exactly one of ten claims that all saw it free', async () => {
+  const { repo, pull, session } = await setUp();
+  const pulls = [pull, pull, pull, pull, pull, ...Array.from({ length: 5 }, () => repo.openPull({ a: '' }).json)];
+  const waiting = [];
+  github.intercept = ({ route }) =>
+    route.endsWith('graphql') && waiting.length < pulls.length
+      ? new Promise((go) => waiting.push(go) === pulls.length && waiting.forEach((resume) => resume()))
+      : undefined;
+  const outcomes = await Promise.allSettled(
+    pulls.map((claimant) => withLocks(session, claimant, ['prod'], keep('prod'))),
+  );
+  expect(outcomes.filter(({ status }) => status === 'fulfilled')).toHaveLength(1);
+  expect(outcomes.filter(({ reason }) => reason instanceof Refusal)).toHaveLength(9);
+});
+
+it('takes all locks or none, under any name', async () => {
+  const { repo, pull, session } = await setUp();
+  const odd = '../a b~^:?*[@{.lock';
+  await withLocks(session, pull, [odd, '.'], keep(odd));
+  const other = repo.openPull({ a: '' }).json;
+  await expect(withLocks(session, other, ['.', odd], keep('.'))).rejects.toThrow('is locked by #1');
+  expect(await releaseLocks(session, 1)).toEqual({ released: [odd], busy: [] });
+  expect(repo.refs('refs/planwright')).toEqual([]);
+});
+
+it('takes over from a run only once that is known to have ended, or by force', async () => {
+  let ended = false;
+  const { pull, session } = await setUp({ hasEnded: async () => ended });
+  await crash(session, pull);
+  await expect(withLocks(session, pull, ['prod'], keep('prod'))).rejects.toThrow('/unlock -force');
+  expect(await releaseLocks(session, 1, { force: true })).toEqual({ released: ['prod'], busy: [] });
+  await crash(session, pull);
+  ended = true;
+  expect(await withLocks(session, pull, ['prod'], async () => 'ran')).toBe('ran');
+});
+
+it('refuses a lock from a newer version by name', async () => {
+  const { repo, pull, session } = await setUp();
+  await withLocks(session, pull, ['prod'], keep('prod'));
+  const newer = git(repo.dir, ['commit-tree', `${pull.head.sha}^{tree}`, '-m', '{"version":2}']);
+  git(repo.dir, ['update-ref', repo.refs('refs/planwright')[0], newer]);
+  await expect(withLocks(session, pull, ['prod'], keep('prod'))).rejects.toThrow(
+    'lock of version 2, from a newer Planwright',
+  );
+});

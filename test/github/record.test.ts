@@ -1,0 +1,39 @@
+import { createHash } from 'node:crypto';
+import { expect, it } from 'vitest';
+import {
+  commentBody,
+  encodeRecord,
+  parseReviewComment,
+  requireKnownVersion,
+  sealOf,
+} from '../../src/github/review/record';
+
+const noise = (seed) => createHash('sha256').update(String(seed)).digest('hex');
+const recordOf = (projects) => ({ head: 'a'.repeat(40), projects, diagnostics: [], waivers: [], followsLoss: false });
+
+it('reads back a record, whatever the report holds and however lines end', () => {
+  const record = recordOf([{ name: '--> <b>' }]);
+  const body = commentBody(`Report${encodeRecord(recordOf([]))}\nMore`, encodeRecord(record));
+  const stored = `${body.replaceAll('\n', '\r\n')}\r\n`;
+  expect([parseReviewComment(stored).record, sealOf(stored)]).toEqual([record, sealOf(body)]);
+});
+
+it('gives up outlines and fingerprints before digests', () => {
+  const bulk = (index) => Array.from({ length: 10 }, (_, part) => noise([index, part]));
+  const projects = Array.from({ length: 200 }, (_, index) => ({
+    standing: { digest: noise(index) },
+    outline: bulk(index),
+    fingerprint: bulk(index),
+  }));
+  const body = commentBody('Report', encodeRecord(recordOf(projects)));
+  expect(body.length).toBeLessThan(16_100);
+  expect(parseReviewComment(body).record.projects).toEqual(projects.map(({ standing }) => ({ standing })));
+});
+
+it('finds no record in a damaged comment, and refuses a newer one by name', () => {
+  const body = commentBody('Report', encodeRecord(recordOf([])));
+  expect(parseReviewComment(body.replace(/v1 .{8}/, 'v1 '))).toBeUndefined();
+  expect(() => requireKnownVersion(parseReviewComment(body.replace(' v1 ', ' v2 ')))).toThrow(
+    'version 2, from a newer',
+  );
+});
