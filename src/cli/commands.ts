@@ -8,5 +8,9 @@ export interface CommandEntry {
 
 /** By the words that are typed, in the order of the help. */
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  render: {
+    summary: 'Print the report for a plan made elsewhere',
+    load: async () => (await import('./commands/render')).renderCommand,
+  },
   version: { summary: 'Show the version', load: async () => (await import('./commands/version')).versionCommand },
 };

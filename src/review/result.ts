@@ -81,6 +81,8 @@ export interface ProjectResult {
   readonly locations: Readonly<Record<string, SourceLocation>>;
   /** Names of the projects that must be applied first. */
   readonly dependsOn: readonly string[];
+  /** The change deletes a project whose state outlives it: the plan's deletions will never be applied. */
+  readonly abandonsState?: boolean;
   /** A stack's components. */
   readonly components?: readonly OrderNode[];
 }

@@ -32,7 +32,7 @@ export const renderCommand = defineCommand(
       return 1;
     }
     const passed = !hasErrors(project.diagnostics);
-    const blockers = passed ? [] : [{ kind: 'error', project: file, message: 'Planning failed.' } as const];
+    const blockers = passed ? [] : [{ kind: 'error', project: file, message: `${file} has errors.` } as const];
     const review: Review = { verdict: { passed, blockers }, projects: [project], unaffected: 0, diagnostics: [] };
     host.stdout.write(
       format === 'markdown'

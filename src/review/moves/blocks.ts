@@ -20,8 +20,6 @@ export function relativeToModule({ from, to }: Move): Move {
 export interface PlacedMoves {
   /** The declaration beside which `code` goes. Without one, it goes anywhere in the root module. */
   readonly location?: SourceLocation;
-  /** `code` is written for the module at `location`, and would be wrong in the root module. */
-  readonly isInModule: boolean;
   readonly code: string;
   readonly moves: readonly SuggestedMove[];
 }
@@ -33,6 +31,6 @@ export function placeMoves(suggested: readonly SuggestedMove[]): PlacedMoves[] {
     const { location } = moves[0]!;
     const written = location ? moves.map(relativeToModule) : moves;
     const distinct = new Map(written.map((move) => [move.from, move]));
-    return { location, isInModule: written[0]!.to !== moves[0]!.to, code: movedBlocks([...distinct.values()]), moves };
+    return { location, code: movedBlocks([...distinct.values()]), moves };
   });
 }

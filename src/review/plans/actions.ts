@@ -47,6 +47,12 @@ export function allChanges(plan: JsonPlan): JsonResourceChange[] {
   return [...(plan.resource_changes ?? []), ...(plan.deferred_changes ?? []).map((entry) => entry.resource_change)];
 }
 
+/** A refresh-only plan has its moves among the drift. */
+export function movedResources(plan: JsonPlan): JsonResourceChange[] {
+  const moved = [...(plan.resource_drift ?? []), ...allChanges(plan)].filter(isMoved);
+  return [...new Map(moved.map((resource) => [resource.address, resource])).values()];
+}
+
 export function destructiveChanges(plan: JsonPlan): JsonResourceChange[] {
   return allChanges(plan).filter(isDestructive);
 }
@@ -85,14 +91,15 @@ const COUNTED_AS: Readonly<Record<Action, readonly (keyof ChangeCounts)[]>> = {
 
 export function countChanges(plan: JsonPlan): ChangeCounts {
   const counts: ChangeCounts = {
-    ...{ add: 0, change: 0, destroy: 0, replace: 0, move: 0, import: 0, forget: 0, read: 0, unrecognized: 0 },
+    ...{ add: 0, change: 0, destroy: 0, replace: 0, import: 0, forget: 0, read: 0, unrecognized: 0 },
+    move: movedResources(plan).length,
     deferred: plan.deferred_changes?.length ?? 0,
     outputs: changedOutputs(plan).length,
     invoke: plan.action_invocations?.length ?? 0,
   };
   for (const resource of (plan.resource_changes ?? []).filter(isEffective)) {
     for (const count of COUNTED_AS[actionOf(resource.change)]) counts[count]++;
-    if (isMoved(resource)) counts.move++;
+
     if (resource.change.importing) counts.import++;
   }
   return counts;

@@ -1,5 +1,5 @@
 import type { JsonPlan } from '../../runtime/plan/json-plan';
-import { allChanges, isMoved, type Action } from '../plans/actions';
+import { movedResources, type Action } from '../plans/actions';
 import { changeGroups, type ChangeGroup, type Detail } from './changes';
 import type { Palette } from './colors';
 import type { YamlReader } from './diff/documents';
@@ -24,9 +24,9 @@ const LINE_COLORS: Readonly<Record<string, Color>> = { '+': 'green', '-': 'red',
 
 /** The changes of a redacted plan for a terminal, as paragraphs. */
 export function changeParagraphs(plan: JsonPlan, palette: Palette, detail: Detail, readYaml: YamlReader): string[] {
-  const moves = allChanges(plan)
-    .filter(isMoved)
-    .map(({ address, previous_address: from }) => `  ${palette.cyan('> move')} ${printable(`${from} -> ${address}`)}`);
+  const moves = movedResources(plan).map(
+    ({ address, previous_address: from }) => `  ${palette.cyan('> move')} ${printable(`${from} -> ${address}`)}`,
+  );
   const groups = changeGroups(plan, detail, readYaml).map((group) => groupText(group, palette));
   return [...(detail === 'full' ? groups : [groups.join('\n')]), moves.join('\n')].filter(Boolean);
 }

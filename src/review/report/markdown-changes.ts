@@ -14,7 +14,7 @@ const FIRST_COLUMNS = 300;
 
 /** A project's changes with their attribute diffs, folded. */
 export function changeSection(project: ProjectResult, style: Style, readYaml: YamlReader): Section[] {
-  if (!project.plan) return [];
+  if (!project.plan || project.abandonsState) return [];
   const groups = changeGroups(project.plan, style.detail, readYaml);
   const summary = `<b>${htmlText(clip(project.name, 200))}</b>: ${describeCounts(countChanges(project.plan))}`;
   return [

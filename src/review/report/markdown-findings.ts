@@ -3,7 +3,7 @@ import { markdownTable } from 'markdown-table';
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { Severity } from '../../language/diagnostics';
 import { placeMoves } from '../moves/blocks';
-import { allChanges, destructiveChanges, isMoved } from '../plans/actions';
+import { destructiveChanges, movedResources } from '../plans/actions';
 import { declarationOf } from '../plans/address';
 import { groupBy } from '../plans/groups';
 import { listed } from '../plans/wording';
@@ -12,7 +12,7 @@ import type { Section } from './budget';
 import { notesOn, verbOf, type Detail } from './changes';
 import { diagnosticBody, diagnosticHeadline, locationMarkdown, type SourceUrl } from './diagnostics-markdown';
 import { clip, markdownCode, markdownFence, markdownLink, markdownText } from './escape';
-import { moveEvidence } from './summary';
+import { moveEvidence, pendingPlan } from './summary';
 
 export interface Style {
   readonly review: Review;
@@ -66,9 +66,10 @@ function withoutValues(diagnostic: JsonDiagnostic): JsonDiagnostic {
 
 export function destroySection(style: Style): Section {
   const items = style.review.projects.flatMap((project) => {
-    if (!project.plan || project.outcome === 'applied') return [];
+    const plan = pendingPlan(project);
+    if (!plan) return [];
     const saved = new Set(project.suggestedMoves.flatMap(({ saves }) => saves));
-    return destructiveChanges(project.plan).map((resource) => {
+    return destructiveChanges(plan).map((resource) => {
       const notes = saved.has(resource.address)
         ? ['looks renamed; see the suggested moves']
         : notesOn(resource, style.detail);
@@ -97,7 +98,7 @@ export function moveSection(style: Style): Section {
   // A pipe ends a cell even inside a code span, unless it is escaped.
   const cell = (markdown: string): string => markdown.replaceAll('|', '\\|');
   const moves = style.review.projects.flatMap((project) =>
-    (project.plan ? allChanges(project.plan).filter(isMoved) : []).map(({ address, previous_address: from }) => [
+    (project.plan ? movedResources(project.plan) : []).map(({ address, previous_address: from }) => [
       ...(isSingle ? [] : [markdownText(project.name)]),
       cell(addressMarkdown(from!)),
       cell(addressMarkdown(address, project, style.sourceUrl)),

@@ -1,8 +1,8 @@
 /** The report as GitHub shows it: verdict and next action, a row per project, what is dangerous, then folded detail. */
 import { countOf } from '../../language/text';
-import { countChanges, type ChangeCounts } from '../plans/actions';
+import { countChanges, destructiveChanges, type ChangeCounts } from '../plans/actions';
 import { listed } from '../plans/wording';
-import type { Outcome, ProjectResult, Review } from '../result';
+import type { ProjectResult, Review } from '../result';
 import { fit, inFull, type Fitted, type Section } from './budget';
 import type { Detail } from './changes';
 import type { SourceUrl } from './diagnostics-markdown';
@@ -18,7 +18,7 @@ import {
   tableLines,
 } from './markdown-findings';
 import { orderGraph } from './order-graph';
-import { hasPreview, isQuiet, othersSentence, PREVIEW_CAVEAT, reviewTotals } from './summary';
+import { hasPreview, isQuiet, othersSentence, pendingPlan, PREVIEW_CAVEAT, resultOf, reviewTotals } from './summary';
 
 export interface MarkdownOptions {
   /** In UTF-8. The report is never longer. */
@@ -82,10 +82,10 @@ function header(
   const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
   const state = passed ? '✅ Passed' : isWaiting ? '⏳ Waiting' : '❌ Blocked';
   const subject = hasPreview(review) ? 'Preview' : 'Plan';
-  const reasons = blockers
-    .slice(0, MAX_BLOCKERS)
-    .map(({ project, message }) => `- ${markdownText(clip(project ? `${project}: ${message}` : message, 300))}`);
-  if (blockers.length > MAX_BLOCKERS) reasons.push(`- And ${blockers.length - MAX_BLOCKERS} more.`);
+  // Errors have a section of their own.
+  const others = blockers.filter(({ kind }) => kind !== 'error');
+  const reasons = others.slice(0, MAX_BLOCKERS).map(({ message }) => `- ${markdownText(clip(message, 300))}`);
+  if (others.length > MAX_BLOCKERS) reasons.push(`- And ${others.length - MAX_BLOCKERS} more.`);
   const paragraphs = [
     `## ${state}: ${reviewTotals(review)}`,
     [commit && `${subject} of ${markdownCode(commit.slice(0, 7))}.`, nextAction && `**Next:** ${nextAction}`]
@@ -100,7 +100,9 @@ function header(
 function defaultNextAction({ verdict, projects }: Review): string {
   if (verdict.blockers.some(({ kind }) => kind === 'error')) return 'Fix the errors below.';
   if (projects.some(({ suggestedMoves }) => suggestedMoves.length > 0)) return 'Add the suggested `moved` blocks.';
-  if (projects.some(({ plan }) => plan && countChanges(plan).destroy > 0)) return 'Check that each destroy is meant.';
+  if (projects.map(pendingPlan).some((plan) => plan && destructiveChanges(plan).length > 0))
+    return 'Check that each destroy is meant.';
+  if (projects.some(({ hazards }) => hazards.length > 0)) return 'Check the hazards below.';
   return projects.every(isQuiet) ? '' : 'Review the changes below.';
 }
 
@@ -113,15 +115,6 @@ function footer(review: Review): string {
   ].filter(Boolean);
   return sentences.length > 0 ? `<sub>${sentences.join(' ')}</sub>\n` : '';
 }
-
-const RESULTS: Readonly<Record<Outcome, string>> = {
-  'no-changes': 'No changes',
-  'state-only': 'State only',
-  changes: 'Changes',
-  deferred: 'Needs another round',
-  failed: '**Failed**',
-  applied: 'Applied',
-};
 
 /** The first three are always there; the others only if some project has any. */
 const COLUMNS: readonly (readonly [title: string, count: (counts: ChangeCounts) => number])[] = [
@@ -137,12 +130,12 @@ const COLUMNS: readonly (readonly [title: string, count: (counts: ChangeCounts) 
 
 function projectSection({ projects }: Review): Section {
   const shown = projects.filter((project) => !isQuiet(project));
-  const counts = shown.map(({ plan }) => plan && countChanges(plan));
+  const counts = shown.map(({ plan, abandonsState }) => (plan && !abandonsState ? countChanges(plan) : undefined));
   const columns = COLUMNS.filter(([, count], index) => index < 3 || counts.some((one) => one && count(one) > 0));
-  const row = ({ name, engine, outcome }: ProjectResult, index: number): string[] => [
-    markdownText(clip(name, 200)),
-    engine,
-    outcome === 'deferred' && engine === 'preview' ? 'Changes, some of unknown number' : RESULTS[outcome],
+  const row = (project: ProjectResult, index: number): string[] => [
+    markdownText(clip(project.name, 200)),
+    project.engine,
+    project.outcome === 'failed' ? '**Failed**' : resultOf(project),
     ...columns.map(([title, count]) => {
       const number = counts[index] ? count(counts[index]) : '';
       return number && title === 'Destroy' ? `**${number}**` : String(number);

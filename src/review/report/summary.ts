@@ -1,7 +1,8 @@
 /** What the terminal and the Markdown report both say about a review as a whole. */
 import { countOf } from '../../language/text';
+import type { JsonPlan } from '../../runtime/plan/json-plan';
 import { countChanges, describeCounts } from '../plans/actions';
-import type { ProjectResult, Review, SuggestedMove } from '../result';
+import type { Outcome, ProjectResult, Review, SuggestedMove } from '../result';
 
 export const PREVIEW_CAVEAT =
   'A preview compares the configuration with the base revision, without state or providers. ' +
@@ -10,6 +11,26 @@ export const PREVIEW_CAVEAT =
 /** A project with nothing to say is only counted. */
 export function isQuiet({ outcome, diagnostics, hazards, plan }: ProjectResult): boolean {
   return outcome === 'no-changes' && diagnostics.length + hazards.length + (plan?.resource_drift?.length ?? 0) === 0;
+}
+
+/** The plan, if it is still to be applied. That of a deleted project never is. */
+export function pendingPlan({ plan, outcome, abandonsState }: ProjectResult): JsonPlan | null {
+  return outcome === 'applied' || abandonsState ? null : plan;
+}
+
+const RESULTS: Readonly<Record<Outcome, string>> = {
+  'no-changes': 'No changes',
+  'state-only': 'State only',
+  changes: 'Changes',
+  deferred: 'Needs another round',
+  failed: 'Failed',
+  applied: 'Applied',
+};
+
+export function resultOf({ outcome, engine, abandonsState }: ProjectResult): string {
+  if (abandonsState && outcome !== 'failed') return 'Deleted';
+  // A preview defers what depends on values that it cannot know, which a real plan usually does know.
+  return RESULTS[outcome === 'deferred' && engine === 'preview' ? 'changes' : outcome];
 }
 
 export function hasPreview(review: Review): boolean {
@@ -22,15 +43,18 @@ export function reviewTotals({ projects, diagnostics }: Review): string {
     ({ severity }) => severity === 'error',
   );
   const totals = countChanges({ format_version: '' });
-  for (const { plan, outcome } of projects) {
-    if (!plan || outcome === 'applied') continue;
+  for (const project of projects) {
+    const plan = pendingPlan(project);
+    if (!plan) continue;
     for (const [name, count] of Object.entries(countChanges(plan)))
       totals[name as keyof typeof totals] += count as number;
   }
   const applied = projects.filter(({ outcome }) => outcome === 'applied').length;
+  const abandoned = projects.filter(({ abandonsState }) => abandonsState).length;
   const parts = [
     errors.length > 0 && countOf(errors.length, 'error'),
     Object.values(totals).some(Boolean) && describeCounts(totals),
+    abandoned > 0 && `${countOf(abandoned, 'project')} deleted`,
     applied > 0 && `${countOf(applied, 'project')} applied`,
   ];
   return parts.filter(Boolean).join(', ') || (projects.length > 0 ? 'no changes' : 'no project is affected');

@@ -7,7 +7,16 @@ import type { Palette } from './colors';
 import { diagnosticsText } from './diagnostics-text';
 import { yamlReaderFor } from './diff/documents';
 import { printable } from './escape';
-import { hasPreview, isQuiet, moveEvidence, othersSentence, PREVIEW_CAVEAT, reviewTotals } from './summary';
+import {
+  hasPreview,
+  isQuiet,
+  moveEvidence,
+  othersSentence,
+  pendingPlan,
+  PREVIEW_CAVEAT,
+  resultOf,
+  reviewTotals,
+} from './summary';
 
 /** The report for a terminal. What matters most comes last, where the eye lands when the command ends. */
 export async function terminalReport(review: Review, palette: Palette, detail: Detail = 'full'): Promise<string> {
@@ -16,7 +25,7 @@ export async function terminalReport(review: Review, palette: Palette, detail: D
     .filter((project) => !isQuiet(project))
     .flatMap((project) => [
       heading(project, palette),
-      ...(project.plan ? changeParagraphs(project.plan, palette, detail, readYaml) : []),
+      ...(project.plan && !project.abandonsState ? changeParagraphs(project.plan, palette, detail, readYaml) : []),
       ...project.hazards.map((hazard) => hazardText(hazard, palette)),
       ...suggestionParagraphs(project, palette),
       diagnosticsText(project.diagnostics, palette).trimEnd(),
@@ -31,8 +40,10 @@ export async function terminalReport(review: Review, palette: Palette, detail: D
   return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
 }
 
-function heading({ name, engine, outcome, plan }: ProjectResult, palette: Palette): string {
-  const result = plan && outcome !== 'failed' ? describeCounts(countChanges(plan)) : outcome.replace('-', ' ');
+function heading(project: ProjectResult, palette: Palette): string {
+  const { name, engine, outcome } = project;
+  const plan = outcome === 'failed' ? null : pendingPlan(project);
+  const result = plan ? describeCounts(countChanges(plan)) : resultOf(project).toLowerCase();
   return `${palette.bold(palette.underline(printable(name)))} ${palette.dim(`(${engine})`)}: ${result}`;
 }
 
@@ -62,8 +73,6 @@ function suggestionParagraphs({ suggestedMoves }: ProjectResult, palette: Palett
 function verdictText(review: Review, palette: Palette): string {
   const { passed, blockers } = review.verdict;
   const word = passed ? palette.green('Passed:') : palette.red('Blocked:');
-  const reasons = blockers.map(
-    ({ project, message }) => `  - ${printable(project ? `${project}: ${message}` : message)}`,
-  );
+  const reasons = blockers.map(({ message }) => `  - ${printable(message)}`);
   return [`${palette.bold(word)} ${reviewTotals(review)}.`, ...reasons].join('\n');
 }

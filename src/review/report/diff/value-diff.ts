@@ -129,8 +129,8 @@ function isEditOf(before: PlanValue, edited: PlanValue): boolean {
     (key) => typeof member<PlanValue>(before, key) === 'string' && before[key] !== '' && typeof after[key] === 'string',
   );
   if (identity) return before[identity] === after[identity];
-  const keys = Object.keys(before);
-  return keys.length === 1
-    ? keys[0]! in after
-    : keys.some((key) => before[key] !== null && isEqual(before[key], member<PlanValue>(after, key)));
+  const [oldKeys, keys] = [before, after].map((side) => Object.keys(side).filter((key) => side[key] !== null));
+  return (
+    oldKeys!.join() === keys!.join() || oldKeys!.some((key) => isEqual(before[key], member<PlanValue>(after, key)))
+  );
 }

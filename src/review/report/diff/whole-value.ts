@@ -42,7 +42,7 @@ export function inline(value: PlanValue): string | undefined {
 }
 
 function isDocument(text: string): boolean {
-  return text.length > INLINE_WIDTH && embeddedJson(text) !== undefined;
+  return text.includes('"') && embeddedJson(text) !== undefined;
 }
 
 export function wholeValue(marker: DiffLine['marker'], label: string, value: PlanValue): DiffLine[] {

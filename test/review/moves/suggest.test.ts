@@ -1,0 +1,101 @@
+import { expect, test, vi } from 'vitest';
+import { placeMoves } from '../../../src/review/moves/blocks';
+import { suggestMoves } from '../../../src/review/moves/suggest';
+import { created, destroyed, kept, planOf, resourceChange } from '../../support/plans';
+
+async function movesIn(changes, rest = {}) {
+  const { moves } = await suggestMoves(planOf(changes, rest), { locations: {} });
+  return moves.map(({ from, to }) => `${from} > ${to}`);
+}
+
+const renamed = (from: string, to: string, values = {}) => [destroyed(from, values), created(to, values)];
+
+test('moves a whole resource only if nothing of it stays', async () => {
+  const instances = [0, 1].flatMap((index) => renamed(`a.old[${index}]`, `a.new[${index}]`, { name: `n${index}` }));
+  expect(await movesIn(instances)).toEqual(['a.old > a.new']);
+  expect(await movesIn([...instances, kept('a.old[2]')])).toEqual(['a.old[0] > a.new[0]', 'a.old[1] > a.new[1]']);
+});
+
+test('follows values rather than indexes', async () => {
+  expect(
+    await movesIn([...renamed('a.b[0]', 'a.c[1]', { zone: 'x' }), ...renamed('a.b[1]', 'a.c[0]', { zone: 'y' })]),
+  ).toEqual(['a.b[0] > a.c[1]', 'a.b[1] > a.c[0]']);
+});
+
+test('moves module instances, and a module into another', async () => {
+  const both = (from: string, to: string, name: string) =>
+    ['a.x', 'b.y'].flatMap((r) => renamed(`${from}.${r}`, `${to}.${r}`, { name }));
+  expect(
+    await movesIn([...both('module.m[0]', 'module.m["k"]', 'one'), ...both('module.n', 'module.o.module.n', 'two')]),
+  ).toEqual(['module.m[0] > module.m["k"]', 'module.n > module.o.module.n']);
+});
+
+test('suggests nothing when one thing is retired and another of its kind is added', async () => {
+  const bucket = (make, module: string) => [
+    make(`${module}.aws_s3_bucket.this`, { bucket: module, force_destroy: true }),
+    make(`${module}.aws_s3_bucket_versioning.this`, {
+      bucket: `\${${module}.aws_s3_bucket.this.id}`,
+      status: 'Enabled',
+    }),
+  ];
+  const users = [
+    destroyed('a.u["x"]', { login: 'x', path: '/', team: 't' }),
+    created('a.u["y"]', { login: 'y', path: '/', team: 't' }),
+  ];
+  const plan = planOf([...bucket(destroyed, 'module.logs'), ...bucket(created, 'module.assets'), ...users]);
+  expect(await suggestMoves(plan, { locations: {} })).toEqual({ moves: [], hazards: [] });
+});
+
+test("tells look-alikes apart in a real plan, by ids before and the configuration's references after", async () => {
+  const unknown = (name: string) => ({ change: { after_unknown: { [name]: true } } });
+  const changes = [
+    ...['a', 'b'].map((name) => destroyed(`random_id.${name}`, { id: `id-${name}`, byte_length: 4 })),
+    ...['x', 'y'].map((name) => created(`random_id.${name}`, { byte_length: 4 }, unknown('id'))),
+    resourceChange('module.m.app.main', { suffix: 'id-a' }, {}, unknown('suffix')),
+  ];
+  const module = { resources: [{ address: 'app.main', expressions: { suffix: { references: ['var.suffix'] } } }] };
+  const call = { module, expressions: { suffix: { references: ['random_id.y.id', 'random_id.y'] } } };
+  expect(await movesIn(changes, { configuration: { root_module: { module_calls: { m: call } } } })).toEqual([
+    'random_id.a > random_id.y',
+    'random_id.b > random_id.x',
+  ]);
+});
+
+test('follows a long chain of look-alikes from its one distinct end', async () => {
+  const link = (index: number, name: (index: number) => string) => ({
+    input: index ? `\${a.${name(index - 1)}.id}` : 'start',
+  });
+  const [oldName, newName] = [(index: number) => `o${index}`, (index: number) => `n${999 - index}`];
+  const indexes = Array.from({ length: 500 }, (_, index) => index).reverse();
+  const changes = indexes.flatMap((i) => [
+    destroyed(`a.${oldName(i)}`, link(i, oldName)),
+    created(`a.${newName(i)}`, link(i, newName)),
+  ]);
+  expect(new Set(await movesIn(changes))).toEqual(new Set(indexes.map((i) => `a.${oldName(i)} > a.${newName(i)}`)));
+});
+
+test('falls back to narrower blocks when a plan refuses the wide one, and drops what would be replaced anyway', async () => {
+  const plan = planOf(['a.x', 'a.y'].flatMap((name) => renamed(`module.m.${name}`, `module.n.${name}`, { name })));
+  const replaced = resourceChange('module.n.a.y', {}, {}, { change: { actions: ['delete', 'create'] } });
+  const replan = vi.fn(async (moves) => (moves.length === 1 ? null : planOf([kept('module.n.a.x'), replaced])));
+  expect((await suggestMoves(plan, { locations: {}, replan })).moves).toEqual([
+    {
+      from: 'module.m.a.x',
+      to: 'module.n.a.x',
+      confidence: 'high',
+      reason: 'same arguments',
+      verified: true,
+      saves: ['module.m.a.x'],
+    },
+  ]);
+  expect(replan).toHaveBeenCalledTimes(2);
+});
+
+test('writes a rename inside a module once, in that module', async () => {
+  const location = { path: 'modules/m/main.tf', line: 1, endLine: 3, revision: 'head' };
+  const plan = planOf(
+    ['["p"]', '["q"]'].flatMap((key) => renamed(`module.m${key}.a.old`, `module.m${key}.a.new`, { name: key })),
+  );
+  const { moves } = await suggestMoves(plan, { locations: { 'module.m.a.new': location } });
+  expect(placeMoves(moves)).toMatchObject([{ location, code: 'moved {\n  from = a.old\n  to   = a.new\n}\n' }]);
+});
