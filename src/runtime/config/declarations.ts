@@ -95,7 +95,7 @@ export function singleBlock(
 }
 
 const NOT_OVERRIDABLE = bodySchema({
-  optional: ['depends_on'],
+  optional: ['depends_on', 'replace_triggered_by'],
   blocks: { validation: [], precondition: [], postcondition: [], lifecycle: [] },
 });
 
@@ -104,6 +104,11 @@ function checkOverridable(body: AnyBody, diagnostics: Diagnostic[]): void {
   const dependsOn = attributes.get('depends_on')?.expression;
   if (dependsOn?.kind === 'tuple' && dependsOn.items.length > 0) {
     diagnostics.push(error('Unsupported override', 'An override file cannot set depends_on.', dependsOn.items[0]));
+  }
+  const triggers = attributes.get('replace_triggered_by');
+  if (triggers) {
+    const detail = 'Terraform ignores replace_triggered_by in an override file. Put it in an ordinary file.';
+    diagnostics.push(warning('Override has no effect', detail, triggers));
   }
   for (const { type, header, body: nested } of blocks) {
     if (type === 'lifecycle') checkOverridable(nested, diagnostics);

@@ -2,15 +2,16 @@ import { error, type Diagnostic } from '../../language/diagnostics';
 import { referencesIn } from '../../language/expressions/references';
 import { spanning } from '../../language/source';
 import type { Attribute, Expression, Reference } from '../../language/syntax/ast';
-import { readBody } from '../../language/syntax/body';
+import { readBody, splitBody } from '../../language/syntax/body';
 import { nameRange, typeRange } from '../../language/syntax/body-faults';
-import { bodySchema, type AnyBlock, type Content } from '../../language/syntax/body-schema';
+import { bodySchema, type AnyBlock, type AnyBody, type Content } from '../../language/syntax/body-schema';
 import { keywordOf, listItems, literalText, nameOf, unquoteJson } from '../../language/syntax/static-forms';
 import { boolValue } from '../../language/values/value';
 import { formatResourceName, type ResourceMode, type ResourceName } from '../addresses/addresses';
 import { decodeActionTrigger } from './actions';
 import { decodeRules } from './conditions';
 import { argument, constantBool, staticReference, unquoteReference } from './constants';
+import { isOverrideFile } from './files';
 import type { CheckRule, Lifecycle } from './module';
 
 const VERBATIM = ['create_before_destroy', 'destroy', 'ignore_changes', 'replace_triggered_by'];
@@ -44,21 +45,30 @@ export function decodeLifecycle(
   if (resource.mode !== 'managed') rejectManagedSettings(content, resource.mode, diagnostics);
   const lifecycle = {
     ...DEFAULT_LIFECYCLE,
-    ...(resource.mode === 'managed' && managedSettings(content, diagnostics)),
+    ...(resource.mode === 'managed' && managedSettings(content, block.body, diagnostics)),
     preconditions: decodeConditions(content, 'precondition', resource, diagnostics),
     postconditions: decodeConditions(content, 'postcondition', resource, diagnostics),
   };
   return { lifecycle, enabled: content.attributes.get('enabled') };
 }
 
-function managedSettings(content: Content, diagnostics: Diagnostic[]): Partial<Lifecycle> {
-  const triggers = listItems(argument(content, 'replace_triggered_by'), diagnostics);
+/** The argument as it was first written, and then as each override file has it. */
+function everySetting(body: AnyBody, name: string): Expression[] {
+  if ('override' in body) return [...everySetting(body.base, name), ...everySetting(body.override, name)];
+  const expression = argument(splitBody(body, LIFECYCLE, []), name);
+  return expression ? [expression] : [];
+}
+
+/** As in Terraform, an override cannot change `replace_triggered_by`, empty `ignore_changes`, or narrow it from `all`. */
+function managedSettings(content: Content, body: AnyBody, diagnostics: Diagnostic[]): Partial<Lifecycle> {
+  const triggerList = everySetting(body, 'replace_triggered_by').find(({ file }) => !isOverrideFile(file.name));
+  const ignored = everySetting(body, 'ignore_changes').map((setting) => decodeIgnoreChanges(setting, diagnostics));
   return {
     createBeforeDestroy: constantBool(argument(content, 'create_before_destroy'), diagnostics) ?? false,
     preventDestroy: decodePreventDestroy(argument(content, 'prevent_destroy'), diagnostics),
     destroy: constantBool(argument(content, 'destroy'), diagnostics) ?? true,
-    ignoreChanges: decodeIgnoreChanges(argument(content, 'ignore_changes'), diagnostics),
-    replaceTriggeredBy: triggers
+    ignoreChanges: ignored.includes('all') ? 'all' : (ignored.findLast((paths) => paths.length > 0) ?? []),
+    replaceTriggeredBy: listItems(triggerList, diagnostics)
       .map((item) => unquoteJson(item, diagnostics))
       .filter((item) => isReplaceTrigger(item, diagnostics)),
     actionTriggers: content.blocks
@@ -95,11 +105,8 @@ function decodePreventDestroy(expression: Expression | undefined, diagnostics: D
   return { kind: 'literal', value, ...spanning(expression, expression) };
 }
 
-function decodeIgnoreChanges(
-  expression: Expression | undefined,
-  diagnostics: Diagnostic[],
-): Lifecycle['ignoreChanges'] {
-  if (expression && keywordOf(expression) === 'all') return 'all';
+function decodeIgnoreChanges(expression: Expression, diagnostics: Diagnostic[]): Lifecycle['ignoreChanges'] {
+  if (keywordOf(expression) === 'all') return 'all';
   return listItems(expression, diagnostics).flatMap((item) => {
     if (literalText(item) !== '*') return staticReference(unquoteReference(item, diagnostics), diagnostics) ?? [];
     const detail = 'To ignore every attribute, write ignore_changes = all.';

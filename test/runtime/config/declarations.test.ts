@@ -199,6 +199,18 @@ describe('override files', () => {
     expect(range.file.name).toBe('main.tf');
   });
 
+  it.each([
+    ['ignore_changes = [a]', 'ignore_changes = [b]', { ignoreChanges: [{ root: 'b' }] }],
+    ['ignore_changes = [a]', 'ignore_changes = []', { ignoreChanges: [{ root: 'a' }] }],
+    ['ignore_changes = all', 'ignore_changes = [b]', { ignoreChanges: 'all' }],
+    ['replace_triggered_by = [a.b]', 'replace_triggered_by = []', { replaceTriggeredBy: [{ root: 'a' }] }],
+    ['', 'replace_triggered_by = [a.b]', { replaceTriggeredBy: [] }],
+  ])('change "%s" by "%s" as Terraform does', async (base, override, expected) => {
+    const resource = (setting: string) => `resource "a_b" "c" {\n lifecycle { ${setting} }\n}`;
+    const { resources } = await load({ 'main.tf': resource(base), 'override.tf': resource(override) });
+    expect(resources.get('a_b.c')!.lifecycle).toMatchObject(expected);
+  });
+
   it('replace the backend, the version constraints and single provider requirements', async () => {
     const module = await loadValid({
       'main.tf': `
