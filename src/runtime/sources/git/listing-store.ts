@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type { FileStore, NodeKind } from '../confined-tree';
+import { directoryIndex } from '../paths';
 import { SourceAccessError } from '../source-tree';
 import type { BlobCache } from './blobs';
 
@@ -21,13 +22,13 @@ export function contentId({ kind, id }: ListedFile): string {
 
 /** The files of a flat listing, as git gives it. Nothing else exists in it. */
 export class ListingStore implements FileStore {
-  private readonly directories = new Map<string, string[]>([['.', []]]);
+  private readonly directories: ReadonlyMap<string, string[]>;
 
   constructor(
     private readonly files: ReadonlyMap<string, ListedFile>,
     private readonly blobs: BlobCache,
   ) {
-    for (const path of files.keys()) this.addToParent(path);
+    this.directories = directoryIndex(files.keys());
   }
 
   kind(path: string): NodeKind | undefined {
@@ -69,16 +70,5 @@ export class ListingStore implements FileStore {
       const file = this.files.get(path);
       return file && !file.store && file.kind !== 'submodule' ? [file.id] : [];
     });
-  }
-
-  private addToParent(start: string): void {
-    for (let path = start; ;) {
-      const slash = path.lastIndexOf('/');
-      const parent = slash < 0 ? '.' : path.slice(0, slash);
-      const name = path.slice(slash + 1);
-      if (this.directories.get(parent)?.push(name)) return;
-      this.directories.set(parent, [name]);
-      path = parent;
-    }
   }
 }
