@@ -2,6 +2,7 @@
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
 import type { ModuleResolver } from '../../runtime/sources/module-resolver';
+import type { DeclaredMove, OpaqueModule } from '../hazards/facts';
 import type { Move, SourceLocation } from '../result';
 
 /** A project's inputs on one revision. Paths are from the repository's root, which is the root of the tree. */
@@ -37,23 +38,11 @@ export interface EngineResult {
   readonly plan: JsonPlan | null;
 }
 
-/** A `moved` block of the head, with addresses from the root module. */
-export interface DeclaredMove extends Move {
-  readonly location?: SourceLocation;
-}
-
-export interface OpaqueModule {
-  /** The call's address without instance keys. */
-  readonly address: string;
-  readonly source: string;
-  readonly reason: string;
-  readonly location?: SourceLocation;
-}
-
 export interface PreviewResult extends EngineResult {
   /** Where resources and module calls are declared, by address without instance keys. Only the repository's files. */
   readonly locations: Readonly<Record<string, SourceLocation>>;
-  readonly declaredMoves: readonly DeclaredMove[];
+  /** The head's `moved` blocks that the base does not declare. */
+  readonly addedMoves: readonly DeclaredMove[];
   readonly opaqueModules: readonly OpaqueModule[];
 }
 

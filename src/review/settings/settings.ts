@@ -1,0 +1,73 @@
+import { posix } from 'node:path';
+import type { JsonDiagnostic } from '../../language/diagnostics-json';
+import type { Json } from '../../runtime/plan/json-plan';
+import type { EngineName, FindingKind } from '../result';
+
+export const SETTINGS_PATHS = ['.github/planwright.yml', '.github/planwright.yaml'];
+
+export const ENGINE_NAMES = ['preview', 'native', 'terraform', 'tofu'] as const satisfies readonly EngineName[];
+
+/** An entry of `projects`. Its files and patterns are as they were written: from the project's directory. */
+export interface ProjectSettings {
+  /** Normalised, from the repository's root. */
+  readonly dir: string;
+  readonly name?: string;
+  readonly engine?: EngineName;
+  readonly workspace?: string;
+  readonly var_files?: readonly string[];
+  readonly backend_config?: readonly string[];
+  readonly depends_on?: readonly string[];
+  readonly watch?: readonly string[];
+  readonly assume?: Readonly<Record<string, Json>>;
+  readonly provider_schema?: string;
+}
+
+export interface GateSettings {
+  readonly require: 'plan' | 'apply';
+  readonly block: readonly FindingKind[];
+}
+
+export interface Settings {
+  readonly engine: EngineName;
+  readonly ignore: readonly string[];
+  readonly projects: readonly ProjectSettings[];
+  readonly provider_schema?: string;
+  readonly modules: { readonly hosts: readonly string[] };
+  readonly limits: { readonly parallel: number; readonly plan_minutes: number; readonly apply_minutes: number };
+  readonly gate: GateSettings;
+  readonly apply: { readonly approvals: number };
+  readonly comment: { readonly detail: 'full' | 'addresses' };
+}
+
+/** With errors, the settings are the defaults, which run no code, and a review that uses them fails. */
+export interface LoadedSettings {
+  readonly settings: Settings;
+  readonly diagnostics: readonly JsonDiagnostic[];
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  engine: 'preview',
+  ignore: [],
+  projects: [],
+  modules: { hosts: [] },
+  limits: { parallel: 4, plan_minutes: 30, apply_minutes: 180 },
+  gate: { require: 'plan', block: [] },
+  apply: { approvals: 1 },
+  comment: { detail: 'full' },
+};
+
+/** The name of each entry. Entries that share a directory are told apart by workspace or variable file. */
+export function projectNames(entries: readonly ProjectSettings[]): string[] {
+  const uses = new Map<string, number>();
+  for (const { dir } of entries) uses.set(dir, (uses.get(dir) ?? 0) + 1);
+  return entries.map(({ name, dir, workspace, var_files: files }) => {
+    const file = files?.at(-1);
+    const environment = workspace ?? (file && posix.basename(file).replace(/\.tfvars(\.json)?$/, ''));
+    return name ?? environmentName(dir, uses.get(dir)! > 1 ? environment : undefined);
+  });
+}
+
+export function environmentName(dir: string, environment: string | undefined): string {
+  if (environment === undefined) return dir;
+  return dir === '.' ? environment : `${dir}:${environment}`;
+}
