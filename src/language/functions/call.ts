@@ -2,18 +2,38 @@ import type { Call } from '../syntax/ast';
 import { Mismatch, convert } from '../values/convert';
 import { unmarkDeep } from '../values/marks';
 import { explainUnknowns, refine } from '../values/refinements';
+import { symbolic, type TermForm } from '../values/term';
 import { DYNAMIC, type Type } from '../values/types';
-import { NOT_NULL, UNKNOWN, deepMarks, isSymbolic, unknownValue, withMarks, type Value } from '../values/value';
+import {
+  NOT_NULL,
+  UNKNOWN,
+  deepMarks,
+  isSymbolic,
+  unknownValue,
+  withMarks,
+  type Marks,
+  type UnknownValue,
+  type Value,
+} from '../values/value';
 import { FunctionError, QuotingError, type CallContext, type LanguageFunction, type Parameter } from './function';
+
+interface Arguments {
+  readonly values: readonly Value[];
+  /** The marks that were taken off the values. */
+  readonly marks: Marks;
+  /** Why the function cannot be run, if so. */
+  readonly obstacle: 'untyped' | 'unknown' | undefined;
+}
 
 /** The caller has checked the number of arguments. Throws `FunctionError`, `LimitExceeded` or `Suspension`. */
 export function callFunction(name: string, fn: LanguageFunction, args: readonly Value[], call?: Call): Value {
-  const symbolic = args.some(isSymbolic);
   try {
-    const result = invoke(fn, { given: args, call }, symbolic);
-    return symbolic
-      ? explainUnknowns(result, { kind: 'call', name: withoutCoreNamespace(name), operands: args })
-      : result;
+    const prepared = prepare(fn, args);
+    const context = { given: args, call };
+    const result = args.some(isSymbolic)
+      ? callOnTerms(name, fn, prepared, context)
+      : callOnValues(fn, prepared, context);
+    return withMarks(result, prepared.marks);
   } catch (fault) {
     if (!(fault instanceof QuotingError) || !args.some(deepMarks)) throw fault;
     throw new FunctionError(fault.discreet, fault.argument);
@@ -24,49 +44,60 @@ export function withoutCoreNamespace(name: string): string {
   return name.startsWith('core::') ? name.slice('core::'.length) : name;
 }
 
-function invoke(fn: LanguageFunction, context: CallContext, symbolic: boolean): Value {
+function prepare(fn: LanguageFunction, args: readonly Value[]): Arguments {
   let marks = 0;
-  let untyped = false;
-  let unknown = false;
-  const args = context.given.map((given, index) => {
+  let obstacle: Arguments['obstacle'];
+  const values = args.map((given, index) => {
     const parameter = fn.parameters[index] ?? fn.variadic!;
     const value = accept(given, parameter, index);
-    if (value.kind === 'unknown' || value.kind === 'null') {
-      untyped ||= !parameter.allowDynamic && value.type.kind === 'dynamic';
-      unknown ||= !parameter.allowUnknown && value.kind === 'unknown';
-    }
+    const absent = value.kind === 'unknown' || value.kind === 'null';
+    if (absent && !parameter.allowDynamic && value.type.kind === 'dynamic') obstacle = 'untyped';
+    else if (value.kind === 'unknown' && !parameter.allowUnknown) obstacle ??= 'unknown';
     if (parameter.allowMarked) return value;
     marks |= deepMarks(value);
     return unmarkDeep(value);
   });
-
-  const skipped = untyped || unknown;
-  let result = untyped ? UNKNOWN : unknown ? unknownValue(resultType(fn, args, symbolic)) : fn.run(args, context);
-  if (result.kind !== 'unknown') return withMarks(result, marks);
-  if (symbolic && !result.term) {
-    // The real value would carry these marks, and a term must be masked as its value would be.
-    marks |= skipped ? args.reduce((all, arg) => all | arg.marks, 0) : result.marks;
-    const foreseen = fn.foresee?.(args);
-    if (foreseen) return withMarks(foreseen, marks);
-    if (!fn.mayReturnNull) result = withMarks(unknownValue(result.type, { ...result.refinement, ...NOT_NULL }), marks);
-  }
-  return withMarks(fn.mayReturnNull ? result : refine(result, NOT_NULL), marks);
+  return { values, marks, obstacle };
 }
 
 function accept(given: Value, parameter: Parameter, index: number): Value {
   const value = convert(given, parameter.type);
   if (value instanceof Mismatch) throw new FunctionError(value.message, index);
-  if (value.kind === 'null' && !parameter.allowNull) throw new FunctionError('it must not be null', index);
+  if (value.kind === 'null' && !parameter.allowNull) throw new FunctionError('argument must not be null', index);
   return value;
 }
 
-function resultType({ returns }: LanguageFunction, args: readonly Value[], symbolic: boolean): Type {
-  if (typeof returns !== 'function') return returns;
+function callOnValues(fn: LanguageFunction, { values, obstacle }: Arguments, context: CallContext): Value {
+  if (obstacle === 'untyped') return UNKNOWN;
+  const result = obstacle ? unknownValue(resultType(fn, values)) : fn.run(values, context);
+  return fn.mayReturnNull ? result : refine(result, NOT_NULL);
+}
+
+function callOnTerms(name: string, fn: LanguageFunction, { values, obstacle }: Arguments, context: CallContext): Value {
+  const form: TermForm = { kind: 'call', name: withoutCoreNamespace(name), operands: context.given };
+  const result = obstacle ? unknownInPlaceOfRun(fn, values) : fn.run(values, context);
+  if (result.kind !== 'unknown' || result.term) return explainUnknowns(result, form);
+  const whole = symbolic(
+    form,
+    result.type,
+    fn.mayReturnNull ? result.refinement : { ...result.refinement, ...NOT_NULL },
+  );
+  const foreseen = fn.foresee?.(values, whole) ?? refine(whole, whole.refinement);
+  return withMarks(explainUnknowns(foreseen, form), result.marks);
+}
+
+/** Has the marks that the real result would have, since a term must be masked as its value would be. */
+function unknownInPlaceOfRun(fn: LanguageFunction, values: readonly Value[]): UnknownValue {
+  const marks = values.reduce((all, value) => all | value.marks, 0);
   try {
-    return returns(args);
+    return withMarks(unknownValue(resultType(fn, values)), marks);
   } catch (fault) {
     // A term's type is only partly known, and the real one may well fit.
-    if (symbolic && fault instanceof FunctionError) return DYNAMIC;
-    throw fault;
+    if (!(fault instanceof FunctionError)) throw fault;
+    return withMarks(unknownValue(DYNAMIC), marks);
   }
+}
+
+function resultType({ returns }: LanguageFunction, values: readonly Value[]): Type {
+  return typeof returns === 'function' ? returns(values) : returns;
 }

@@ -2,7 +2,7 @@
 import type { Diagnostic } from '../diagnostics';
 import type { Call } from '../syntax/ast';
 import type { Type } from '../values/types';
-import type { Value } from '../values/value';
+import type { UnknownValue, Value } from '../values/value';
 
 /** Each `allow` flag hands the function a kind of argument that `callFunction` would otherwise deal with. */
 export interface Parameter {
@@ -36,10 +36,12 @@ export interface LanguageFunction {
   run(args: readonly Value[], context: CallContext): Value;
   /**
    * For a preview, where some argument is symbolic and the result would be one unknown: the result with whatever
-   * structure is certain, or `undefined`. Its plain unknowns become parts of the call's term.
+   * structure is certain, or `undefined`. `whole` is the term of the call itself.
    */
-  foresee?(args: readonly Value[]): Value | undefined;
+  foresee?(args: readonly Value[], whole: UnknownValue): Value | undefined;
 }
+
+export type FunctionGroup = Readonly<Record<string, LanguageFunction>>;
 
 export interface Functions {
   get(name: string): LanguageFunction | undefined;

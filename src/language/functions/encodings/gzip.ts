@@ -1,0 +1,5 @@
+import { gzipSync } from 'node:zlib';
+
+export function gzip(data: Buffer): Buffer {
+  return gzipSync(data);
+}
