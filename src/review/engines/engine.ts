@@ -64,6 +64,8 @@ export interface EngineRequest {
   /** The whole environment for the project's code. Planwright's own secrets are not in it. */
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly now: () => number;
+  /** The host's OIDC token for an audience, if it has one. */
+  readonly idToken?: (audience: string) => Promise<string>;
   /** Aborted at the time limit or on an interrupt: stop gracefully, and keep the state. */
   readonly signal: AbortSignal;
 }

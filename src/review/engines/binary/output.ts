@@ -1,0 +1,74 @@
+/** Reads what `terraform` and `tofu` print. */
+import { posix } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { hasErrors } from '../../../language/diagnostics';
+import type { JsonDiagnostic } from '../../../language/diagnostics-json';
+import type { ProgramOutput } from './program';
+
+/** A line of `-json` output, or the whole output of `validate -json`. */
+interface Message {
+  readonly type?: string;
+  readonly '@message'?: string;
+  readonly diagnostic?: JsonDiagnostic;
+  readonly diagnostics?: readonly JsonDiagnostic[];
+}
+
+const PROGRESS_TYPES = /^(apply_(start|complete|errored)|provision_(start|complete|errored)|change_summary)$/;
+const LONGEST_DETAIL = 4000;
+
+function parseMessage(text: string): Message {
+  try {
+    return text.trimStart().startsWith('{') ? (JSON.parse(text) as Message) : {};
+  } catch {
+    return {};
+  }
+}
+
+/** A line for people, if this event marks progress. What provisioners print, and outputs, are left out. */
+export function progressLine(line: string): string | undefined {
+  const message = parseMessage(line);
+  return PROGRESS_TYPES.test(message.type ?? '') ? message['@message'] : undefined;
+}
+
+/** The diagnostics of a command that ran in `dir`. A failure always has an error among them. */
+export function diagnosticsOf(command: string, output: ProgramOutput, dir: string): JsonDiagnostic[] {
+  const found = [
+    ...(parseMessage(output.stdout).diagnostics ?? []),
+    ...output.stdout
+      .split('\n')
+      .flatMap((line) => (line.includes('"diagnostic"') && parseMessage(line).diagnostic) || []),
+  ];
+  if (!output.succeeded && !hasErrors(found)) found.push(...plainErrors(command, output));
+  return found.map((diagnostic) => fromRepositoryRoot(diagnostic, dir));
+}
+
+/** For commands that have no `-json`, or had none in older versions. */
+function plainErrors(command: string, { stderr, stdout }: ProgramOutput): JsonDiagnostic[] {
+  const text = stripVTControlCharacters(stderr.trim() || stdout).replace(/^[│╷╵] ?/gm, '');
+  const blocks = text.split(/^(?=(?:Error|Warning): )/m).filter((block) => block.startsWith('Error: '));
+  if (blocks.length === 0) {
+    return [{ severity: 'error', summary: `${command} failed`, detail: text.trim().slice(-LONGEST_DETAIL) }];
+  }
+  return blocks.map((block) => {
+    const [first, ...rest] = block.split('\n');
+    const body = rest.join('\n');
+    const [excerpt = '', filename, line] = /^ {2}on (.+) line (\d+)\b.*\n(?: .*\n)*/m.exec(body) ?? [];
+    const at = { line: Number(line), column: 1, byte: 0 };
+    return {
+      severity: 'error',
+      summary: first!.slice('Error: '.length).trim(),
+      detail: body.replace(excerpt, '').trim().slice(0, LONGEST_DETAIL),
+      ...(filename === undefined ? {} : { range: { filename, start: at, end: at } }),
+    };
+  });
+}
+
+/** Lines of variable and backend files are not quoted, since they may hold secrets. */
+function fromRepositoryRoot(diagnostic: JsonDiagnostic, dir: string): JsonDiagnostic {
+  const { range, snippet, ...rest } = diagnostic;
+  if (!range) return rest;
+  const filename = range.filename.replaceAll('\\', '/');
+  if (filename.startsWith('<') || posix.isAbsolute(filename)) return rest;
+  const quotable = snippet && /\.(tf|tofu)(\.json)?$/.test(filename);
+  return { ...rest, range: { ...range, filename: posix.join(dir, filename) }, ...(quotable ? { snippet } : {}) };
+}

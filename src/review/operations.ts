@@ -1,0 +1,120 @@
+/** What changes real state. The caller has checked permissions and holds the project's lock. */
+import assert from 'node:assert';
+import { isAbsolute } from 'node:path';
+import { error, hasErrors } from '../language/diagnostics';
+import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
+import type { ReviewContext, ReviewRequest } from './context';
+import { EngineRunner, type EngineRun } from './engine-runner';
+import type { Engine, EngineRequest, RunResult } from './engines/engine';
+import { publishPlan } from './plans/publish';
+import { secretMasker } from './plans/redact';
+import { scanRevisions } from './projects/layout';
+import type { Project } from './projects/project';
+import { realResult } from './real-plans';
+import type { Move, ProjectResult } from './result';
+import type { Previewed } from './review';
+
+export interface ApplyOutcome {
+  readonly status: 'applied' | 'plan-changed' | 'failed';
+  /** With the fresh plan. Its outcome is `deferred` if the plan was applied and left changes for another round. */
+  readonly result: ProjectResult;
+  readonly log: readonly string[];
+}
+
+/** Plans again, and applies that saved plan only if its digest is the reviewed one. */
+export async function applyProject(
+  request: ReviewRequest,
+  previewed: Previewed,
+  name: string,
+  reviewedDigest: string,
+  context: ReviewContext,
+  onProgress: (line: string) => void,
+): Promise<ApplyOutcome> {
+  const project = projectNamed(previewed, name);
+  const { value, diagnostics } = await changeState(
+    project,
+    request,
+    context,
+    async (engine, call): Promise<ApplyOutcome> => {
+      const saved = await engine.plan(call);
+      const result = await realResult(project, saved, previewed, context);
+      if (!saved.apply || result.outcome === 'failed') return { status: 'failed', result, log: [] };
+      if (result.digest !== reviewedDigest) return { status: 'plan-changed', result, log: [] };
+
+      const mask = secretMasker(saved.plan, context.secrets);
+      const ran = await saved.apply((line) => onProgress(mask(line)));
+      const shown = await publishPlan(saved.plan, ran.diagnostics, { engine: 'preview', secrets: context.secrets });
+      const failed = hasErrors(ran.diagnostics);
+      const outcome = failed ? 'failed' : result.outcome === 'deferred' ? 'deferred' : 'applied';
+      return {
+        status: failed ? 'failed' : 'applied',
+        result: { ...result, outcome, diagnostics: shown.diagnostics },
+        log: ran.log.map(mask),
+      };
+    },
+  );
+  const around = await realResult(project, { plan: null, diagnostics }, previewed, context);
+  if (!value) return { status: 'failed', result: around, log: [] };
+  const result = { ...value.result, diagnostics: [...value.result.diagnostics, ...around.diagnostics] };
+  return hasErrors(diagnostics)
+    ? { ...value, status: 'failed', result: { ...result, outcome: 'failed' } }
+    : { ...value, result };
+}
+
+export async function moveProjectState(
+  request: ReviewRequest,
+  previewed: Previewed,
+  name: string,
+  move: Move,
+  dryRun: boolean,
+  context: ReviewContext,
+): Promise<RunResult> {
+  const project = projectNamed(previewed, name);
+  const { value, diagnostics } = await changeState(project, request, context, (engine, call) =>
+    engine.moveState(call, move, dryRun),
+  );
+  const { secrets } = context;
+  const shown = await publishPlan(null, [...(value?.diagnostics ?? []), ...diagnostics], {
+    engine: project.engine,
+    secrets,
+  });
+  return { diagnostics: shown.diagnostics, log: (value?.log ?? []).map(secretMasker(null, secrets)) };
+}
+
+function projectNamed({ projects }: Previewed, name: string): Project {
+  const project = projects.find((candidate) => candidate.name === name);
+  assert(project, `${name} is not among the reviewed projects`);
+  return project;
+}
+
+async function changeState<T>(
+  project: Project,
+  request: ReviewRequest,
+  context: ReviewContext,
+  work: (engine: Engine, call: EngineRequest) => Promise<T>,
+): Promise<EngineRun<T>> {
+  if (await keepsStateInCheckout(project, request, context)) return { diagnostics: [stateWouldBeLost(project)] };
+  const runner = new EngineRunner(request, context);
+  return runner.run(project, request.settings.settings.limits.apply_minutes, work).finally(() => runner.close());
+}
+
+/** A commit's checkout is removed afterwards, and local state in it would go too, orphaning what was created. */
+async function keepsStateInCheckout(
+  project: Project,
+  { head }: ReviewRequest,
+  { env }: ReviewContext,
+): Promise<boolean> {
+  if (head.directory !== undefined || project.engine === 'preview') return false;
+  const { backend } = (await scanRevisions(head, head)).head.outline(project.dir);
+  if (!backend) return true;
+  if (backend.type !== 'local' || project.backendConfig.length > 0 || env.TF_CLI_ARGS_init) return false;
+  const path = backend.settings[project.workspace === 'default' ? 'path' : 'workspace_dir'];
+  return typeof path !== 'string' || !isAbsolute(path);
+}
+
+function stateWouldBeLost({ name }: Project): JsonDiagnostic {
+  const detail =
+    `${name} keeps its state in its own directory, which here is a temporary checkout. ` +
+    'Give it a remote backend, or a local one with an absolute path.';
+  return toJsonDiagnostic(error('The state would be lost', detail));
+}

@@ -1,0 +1,86 @@
+/** The modules of one project on both revisions. */
+import { posix } from 'node:path';
+import { openConfinedDirectory } from '../runtime/sources/directory-tree';
+import { createModuleResolver, type ModuleResolver, type PackageFinder } from '../runtime/sources/module-resolver';
+import { installedPackages } from '../runtime/sources/modules/installed';
+import { joinPath } from '../runtime/sources/paths';
+import { recordingTree, type Reads } from '../runtime/sources/recording-tree';
+import type { ReviewContext, ReviewRequest } from './context';
+import type { Project } from './projects/project';
+
+type Side = 'base' | 'head';
+
+/** One for a whole review. The code that fetches is loaded when the first remote module is met. */
+export function lazyFetcher({ settings }: ReviewRequest, { modules, env }: ReviewContext): PackageFinder {
+  const hosts = [...modules.hosts, ...(modules.fixedHosts ? [] : settings.settings.modules.hosts)];
+  let fetcher: Promise<PackageFinder> | undefined;
+  return async (request) => {
+    fetcher ??= import('../runtime/sources/modules/fetcher').then(({ createPackageFetcher }) =>
+      createPackageFetcher({ ...modules, hosts }, env),
+    );
+    return (await fetcher)(request);
+  };
+}
+
+export class ProjectModules {
+  private readonly reads: Reads = { files: new Set(), listings: new Set() };
+  private readonly find: PackageFinder;
+  /** Why a call is opaque, by its path. */
+  private readonly opaque = new Map<string, string>();
+  private readonly opened = new Set<string>();
+
+  constructor(
+    private readonly project: Project,
+    private readonly request: ReviewRequest,
+    fetchPackage: PackageFinder,
+  ) {
+    const { directory } = request.head;
+    const installed =
+      directory === undefined ? undefined : installedPackages(openConfinedDirectory(directory), project.dir);
+    this.find = (wanted) => {
+      const found = installed?.(wanted);
+      return found ? Promise.resolve({ kind: 'found', package: found }) : fetchPackage(wanted);
+    };
+  }
+
+  /**
+   * Whether a module was opened on one side and opaque on the other, so that all its resources seemed to come or go.
+   * Resolvers made from now on treat it as opaque on both.
+   */
+  get lopsided(): boolean {
+    return [...this.opaque.keys()].some((key) => this.opened.has(key));
+  }
+
+  resolver(side: Side): ModuleResolver {
+    const resolver = createModuleResolver(
+      recordingTree(this.request[side].tree, this.reads),
+      this.project[side]!.dir,
+      this.find,
+    );
+    const known = new Map(this.opaque);
+    return {
+      root: resolver.root,
+      resolve: async (call) => {
+        const key = call.callPath.join('.');
+        const resolution = await resolver.resolve(call);
+        if (resolution.kind === 'opaque') this.opaque.set(key, resolution.reason);
+        // The head's own files are always looked at, whatever they replace.
+        if (resolution.kind !== 'found' || (side === 'head' && !resolution.location.packageDir)) return resolution;
+        if (known.has(key)) return { kind: 'opaque', reason: known.get(key)! };
+        this.opened.add(key);
+        return resolution;
+      },
+    };
+  }
+
+  /** What the resolvers' trees were asked for, from the repository's root. */
+  recordedReads(): NonNullable<Project['reads']> {
+    const { tree } = this.request.head;
+    const inside = (paths: Set<string>): string[] =>
+      [
+        ...new Set(Array.from(paths, (path) => joinPath('.', posix.relative(tree.absolute('.'), tree.absolute(path))))),
+      ].filter((path) => !path.startsWith('../'));
+    const isFile = (path: string): boolean => tree.tryTrace(path)?.kind !== 'directory';
+    return { files: inside(this.reads.files).filter(isFile), listings: inside(this.reads.listings) };
+  }
+}

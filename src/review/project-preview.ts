@@ -1,0 +1,108 @@
+import { hasErrors, warning } from '../language/diagnostics';
+import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
+import type { PackageFinder } from '../runtime/sources/module-resolver';
+import type { ReviewContext, ReviewRequest } from './context';
+import type { PreviewResult, PreviewSide } from './engines/engine';
+import { failureDiagnostic } from './failure';
+import type { ProjectFacts } from './hazards/facts';
+import { ProjectModules } from './project-modules';
+import { projectResult } from './project-result';
+import type { Layouts } from './projects/layout';
+import type { Project } from './projects/project';
+import type { Move, ProjectResult } from './result';
+
+export interface PreviewScope {
+  readonly request: ReviewRequest;
+  readonly context: ReviewContext;
+  readonly layouts: Layouts;
+  readonly fetchPackage: PackageFinder;
+}
+
+/** What only a preview can tell of a project, kept to find hazards in whichever plan it ends up with. */
+export type PreviewFacts = Pick<ProjectFacts, 'name' | 'deleted' | 'addedMoves' | 'backends' | 'opaqueModules'>;
+
+export interface ProjectPreview {
+  /** With what it read. */
+  readonly project: Project;
+  readonly result: ProjectResult;
+  readonly facts: PreviewFacts;
+}
+
+/** Never throws: whatever goes wrong fails this project alone. */
+export async function previewOne(project: Project, scope: PreviewScope): Promise<ProjectPreview> {
+  const modules = new ProjectModules(project, scope.request, scope.fetchPackage);
+  const outcome = await evaluate(project, modules, scope).catch(async (cause: unknown) => ({
+    result: await projectResult(
+      project,
+      'preview',
+      { plan: null, diagnostics: [failureDiagnostic(cause)] },
+      scope.context,
+    ),
+    facts: { name: project.name },
+  }));
+  return { ...outcome, project: { ...project, reads: modules.recordedReads() } };
+}
+
+async function evaluate(
+  project: Project,
+  modules: ProjectModules,
+  scope: PreviewScope,
+): Promise<Omit<ProjectPreview, 'project'>> {
+  const { previewProject } = await import('./engines/preview/preview');
+  const { request, context, layouts } = scope;
+  const validateOnly = project.role === 'module';
+  const exists = (side: 'base' | 'head', path: string): boolean => request[side].tree.tryTrace(path)?.kind === 'file';
+  const generated = project.head?.varFiles.filter((path) => !exists('head', path) && !exists('base', path)) ?? [];
+  const sideOf = (side: 'base' | 'head'): PreviewSide | undefined => {
+    const { providerSchema } = project;
+    return (
+      project[side] && {
+        modules: modules.resolver(side),
+        varFiles: project[side].varFiles.filter((path) => !generated.includes(path)),
+        providerSchema:
+          side === 'head' || (providerSchema && exists(side, providerSchema)) ? providerSchema : undefined,
+      }
+    );
+  };
+  const preview = (extraMoves: readonly Move[]): Promise<PreviewResult> =>
+    previewProject({
+      base: validateOnly ? undefined : sideOf('base'),
+      head: sideOf('head'),
+      workspace: project.workspace,
+      assume: new Map(Object.entries(project.assume)),
+      validateOnly,
+      extraMoves,
+      now: context.now,
+    });
+
+  let found = await preview([]);
+  if (modules.lopsided) found = await preview([]);
+  const { plan, locations, addedMoves, opaqueModules } = found;
+  const diagnostics = [...found.diagnostics, ...generated.map(missingVariableFile)];
+  const result = await projectResult(project, 'preview', { plan, diagnostics }, context, {
+    locations,
+    replan: (moves) => preview(moves).then((moved) => (hasErrors(moved.diagnostics) ? null : moved.plan)),
+  });
+  const facts = {
+    name: project.name,
+    deleted: !project.head,
+    addedMoves,
+    opaqueModules,
+    backends: backendsOf(project, layouts),
+  };
+  return { result, facts };
+}
+
+function missingVariableFile(path: string): JsonDiagnostic {
+  const detail = `The settings name ${path}, which is not in the repository. The preview goes without its values.`;
+  return toJsonDiagnostic(warning('Variable file not found', detail));
+}
+
+function backendsOf({ base, head, role }: Project, layouts: Layouts): ProjectFacts['backends'] {
+  if (!base || !head || role !== 'root') return undefined;
+  const before = layouts.base.outline(base.dir).backend;
+  return {
+    base: before ? { ...before, location: before.location && { ...before.location, revision: 'base' } } : null,
+    head: layouts.head.outline(head.dir).backend ?? null,
+  };
+}

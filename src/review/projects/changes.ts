@@ -1,0 +1,78 @@
+import { joinPath, parentOf } from '../../runtime/sources/paths';
+import { changedPaths, type Revision } from '../../runtime/sources/revision';
+
+/** Links may lead into linked directories; real layouts go no deeper than this. */
+const LINK_ROUNDS = 4;
+
+/** The paths that differ between two revisions, and those that lead to one of them through a symbolic link. */
+export class Changes {
+  readonly paths: readonly string[];
+  private readonly known: ReadonlySet<string>;
+  private readonly beneath = new Map<string, string[]>();
+
+  /** `readers` are further revisions whose links count. */
+  constructor(
+    private readonly from: Revision,
+    private readonly to: Revision,
+    readers: readonly Revision[] = [],
+  ) {
+    this.known = withAliases(changedPaths(from, to), [from, to, ...readers]);
+    this.paths = [...this.known];
+    for (const path of this.paths) {
+      for (const dir of ancestors(path)) if (!this.beneath.get(dir)?.push(path)) this.beneath.set(dir, [path]);
+    }
+  }
+
+  /** The change to `path` itself, or to a link or submodule through which it is reached. */
+  at(path: string): string[] {
+    return [path, ...ancestors(path)].filter((step) => this.known.has(step));
+  }
+
+  /** As `at`, and all changes beneath `path`. */
+  within(path: string): string[] {
+    return [...this.at(path), ...(this.beneath.get(path) ?? [])];
+  }
+
+  directlyIn(dir: string): string[] {
+    return (this.beneath.get(dir) ?? []).filter((path) => parentOf(path) === dir);
+  }
+
+  /** The files that came or went, which changes what a listing of `dir` gives. */
+  toListing(dir: string): string[] {
+    return this.directlyIn(dir).filter((path) => !this.from.files.has(path) || !this.to.files.has(path));
+  }
+}
+
+function ancestors(path: string): string[] {
+  const found: string[] = [];
+  for (let dir = path; dir !== '.' && dir !== '';) found.push((dir = parentOf(dir)));
+  return found;
+}
+
+function withAliases(changed: readonly string[], revisions: readonly Revision[]): Set<string> {
+  const linksTo = new Map<string, Set<string>>();
+  for (const { files, tree } of changed.length > 0 ? revisions : []) {
+    for (const [link, id] of files) {
+      const trace = id.startsWith('link') ? tree.tryTrace(link) : undefined;
+      for (const target of trace ? [trace.path, ...trace.links.slice(1)] : []) {
+        linksTo.set(target, (linksTo.get(target) ?? new Set<string>()).add(link));
+      }
+    }
+  }
+  const all = new Set(changed);
+  let fresh = changed;
+  for (let round = 0; round < LINK_ROUNDS && linksTo.size > 0; round++) {
+    const aliases = fresh.flatMap((path) =>
+      [path, ...ancestors(path)].flatMap((target) => {
+        const rest = target === '.' ? path : path.slice(target.length);
+        // A link to a directory above itself would give ever longer aliases for the same file.
+        const links = [...(linksTo.get(target) ?? [])].filter(
+          (link) => round === 0 || !ancestors(link).includes(target),
+        );
+        return links.map((link) => joinPath(link, rest));
+      }),
+    );
+    fresh = aliases.filter((alias) => !all.has(alias) && all.add(alias));
+  }
+  return all;
+}

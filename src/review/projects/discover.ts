@@ -1,0 +1,164 @@
+import { warning, type Diagnostic } from '../../language/diagnostics';
+import { didYouMean } from '../../language/suggestions';
+import { compareText } from '../../language/text';
+import { joinPath } from '../../runtime/sources/paths';
+import { environmentName, projectNames, type ProjectSettings, type Settings } from '../settings/settings';
+import { findEnvironments, type Environments } from './environments';
+import { globMatcher } from './globs';
+import type { Layout, Layouts } from './layout';
+import type { Project, ProjectSide } from './project';
+import { placeProjects, type Placement } from './roles';
+
+export interface Discovery {
+  /** By name. Their `dependsOn` is what the settings say. */
+  readonly projects: readonly Project[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+type NamedEntry = ProjectSettings & { readonly name: string };
+
+/** Every project of either revision. `requested` directories count as projects even if they are called or ignored. */
+export async function discoverProjects(
+  layouts: Layouts,
+  settings: Settings,
+  requested: readonly string[],
+): Promise<Discovery> {
+  const entries = new Map<string, NamedEntry[]>();
+  projectNames(settings.projects).forEach((name, index) => {
+    const entry = { ...settings.projects[index]!, name };
+    if (!entries.get(entry.dir)?.push(entry)) entries.set(entry.dir, [entry]);
+  });
+  const declared = new Set([...entries.keys(), ...requested]);
+  const ignores = await globMatcher(settings.ignore);
+  const isIgnored = (dir: string | undefined): boolean => dir === undefined || (!declared.has(dir) && ignores(dir));
+  const environments = { base: findEnvironments(layouts.base), head: findEnvironments(layouts.head) };
+
+  const projects = placeProjects(layouts, declared).flatMap((placement) => {
+    const { base, head } = placement;
+    if (isIgnored(base) && isIgnored(head)) return [];
+    const plain = plainProject(placement, layouts, settings);
+    const listed = placement.role === 'root' && (entries.get(plain.dir) ?? entries.get(base ?? plain.dir));
+    if (listed) return listed.map((entry) => configuredProject(plain, entry, layouts));
+    // A guess is good enough for a preview, but could point a real engine at the wrong state.
+    if (placement.role === 'module' || plain.engine !== 'preview') return [plain];
+    return perEnvironment(plain, environments.base.get(base ?? ''), environments.head.get(head ?? ''), layouts);
+  });
+  return {
+    projects: withDistinctNames(projects.map(withUsableEngine), new Set(projectNames(settings.projects))),
+    diagnostics: missingDirectories([...entries.keys()], layouts),
+  };
+}
+
+function plainProject({ role, base, head }: Placement, layouts: Layouts, settings: Settings): Project {
+  const dir = (head ?? base)!;
+  return {
+    name: dir,
+    dir,
+    role,
+    base: base === undefined ? undefined : { dir: base, varFiles: [] },
+    head: head === undefined ? undefined : { dir: head, varFiles: [] },
+    engine: settings.engine,
+    workspace: 'default',
+    hasState: base !== undefined && layouts.base.outline(base).backend !== undefined,
+    backendConfig: [],
+    watch: [],
+    assume: {},
+    providerSchema: settings.provider_schema && joinPath('.', settings.provider_schema),
+    dependsOn: [],
+  };
+}
+
+function configuredProject(plain: Project, entry: NamedEntry, layouts: Layouts): Project {
+  const { var_files = [], backend_config = [], watch = [], provider_schema } = entry;
+  const fromDir = (path: string): string => joinPath(plain.dir, path);
+  const sideWithFiles = ({ dir }: ProjectSide): ProjectSide => ({
+    dir,
+    varFiles: var_files.map((path) => joinPath(dir, path)),
+  });
+  const base = plain.base && sideWithFiles(plain.base);
+  return {
+    ...plain,
+    name: entry.name,
+    // The settings may be newer than the base, and name a file that the change adds.
+    base: base && {
+      ...base,
+      varFiles: base.varFiles.filter((path) => layouts.base.revision.tree.tryTrace(path)?.kind),
+    },
+    head: plain.head && sideWithFiles(plain.head),
+    engine: entry.engine ?? plain.engine,
+    workspace: entry.workspace ?? plain.workspace,
+    backendConfig: backend_config.map((item) => (item.includes('=') ? item : fromDir(item))),
+    // Users write these from either place, and a file that is watched needlessly does no harm.
+    watch: watch.flatMap((glob) => [glob, glob.replace(/[^!].*/s, fromDir)]),
+    assume: entry.assume ?? {},
+    providerSchema: provider_schema === undefined ? plain.providerSchema : fromDir(provider_schema),
+    dependsOn: entry.depends_on ?? [],
+  };
+}
+
+function perEnvironment(
+  plain: Project,
+  before: Environments | undefined,
+  after: Environments | undefined,
+  layouts: Layouts,
+): Project[] {
+  const names = [...new Set([...(before?.files.keys() ?? []), ...(after?.files.keys() ?? [])])];
+  if (names.length === 0) return [plain];
+  const alone = names.length === 1;
+  const besidePlain = alone && Boolean(before?.hasAutomaticFiles || after?.hasAutomaticFiles);
+  // A side with no environments at all had its values elsewhere, so each environment is compared with it.
+  const side = (
+    whole: ProjectSide | undefined,
+    found: Environments | undefined,
+    name: string,
+  ): ProjectSide | undefined => {
+    const varFiles = found?.files.get(name);
+    return whole && (varFiles ? { ...whole, varFiles } : found?.files.size ? undefined : whole);
+  };
+  const byWorkspace = !alone && readsWorkspace(plain.head ? layouts.head : layouts.base, plain.dir);
+  const projects = names.map((name) => ({
+    ...plain,
+    name: environmentName(plain.dir, alone && !besidePlain ? undefined : name),
+    base: side(plain.base, before, name),
+    head: side(plain.head, after, name),
+    workspace: byWorkspace ? name : plain.workspace,
+  }));
+  return besidePlain ? [plain, ...projects] : projects;
+}
+
+function readsWorkspace(layout: Layout, root: string): boolean {
+  return [...layout.reachableFrom([root])].some(
+    (dir) => layout.filesMatching(dir, /\bterraform\.workspace\b/).length > 0,
+  );
+}
+
+/** A module has no state to plan against, and a deleted project no configuration to plan with. */
+function withUsableEngine(project: Project): Project {
+  if (project.role === 'module') return { ...project, engine: 'preview' };
+  const hasState = project.hasState || project.engine !== 'preview';
+  return { ...project, hasState, engine: project.head ? project.engine : 'preview' };
+}
+
+/** Results are kept by name, so a new directory must not take the name of a project in the settings. */
+function withDistinctNames(projects: readonly Project[], reserved: ReadonlySet<string>): Project[] {
+  const taken = new Set<string>();
+  const isImplicit = ({ name, dir }: Project): number => Number(name === dir && reserved.has(name));
+  return projects
+    .toSorted((a, b) => isImplicit(a) - isImplicit(b))
+    .map((project) => {
+      let name = project.name;
+      while (taken.has(name)) name = `./${name}`;
+      taken.add(name);
+      return { ...project, name };
+    })
+    .sort((a, b) => compareText(a.dir, b.dir) || compareText(a.name, b.name));
+}
+
+function missingDirectories(dirs: readonly string[], { base, head }: Layouts): Diagnostic[] {
+  return dirs
+    .filter((dir) => !base.modules.has(dir) && !head.modules.has(dir))
+    .map((dir) => {
+      const detail = `The settings list ${dir}, which holds no configuration.${didYouMean(dir, head.modules.keys())}`;
+      return warning('Project directory not found', detail);
+    });
+}

@@ -1,0 +1,35 @@
+import type { Json } from '../../runtime/plan/json-plan';
+import type { EngineName } from '../result';
+
+/** A project on one revision. Paths are from the repository's root. */
+export interface ProjectSide {
+  readonly dir: string;
+  readonly varFiles: readonly string[];
+}
+
+/** One state's worth of configuration. Plain data; paths and patterns are from the repository's root. */
+export interface Project {
+  readonly name: string;
+  /** In the head, unless the project is deleted. */
+  readonly dir: string;
+  /** A `module` is a directory that nothing calls, and is only validated. */
+  readonly role: 'root' | 'module';
+  /** Absent for a new project. */
+  readonly base?: ProjectSide;
+  /** Absent for a deleted project. */
+  readonly head?: ProjectSide;
+  /** The engine whose result the gate needs. */
+  readonly engine: EngineName;
+  readonly workspace: string;
+  /** Whether a backend or a real engine shows that the project has state, which deleting it would leave behind. */
+  readonly hasState: boolean;
+  /** Each is a file, or `key=value`. */
+  readonly backendConfig: readonly string[];
+  readonly watch: readonly string[];
+  readonly assume: Readonly<Record<string, Json>>;
+  readonly providerSchema?: string;
+  /** Names of the projects that must be applied first. */
+  readonly dependsOn: readonly string[];
+  /** What its preview read, once there has been one. */
+  readonly reads?: { readonly files: readonly string[]; readonly listings: readonly string[] };
+}
