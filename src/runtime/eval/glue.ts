@@ -118,10 +118,13 @@ export interface PlanGlue {
 
 export interface ApplyGlue {
   /**
-   * The object as it now is, with every sensitive part marked; `undefined` if there is none. It is asked once, when
-   * something that requires the resource is first evaluated: by then all of the resource's instances must be final.
+   * The object as it now is, with every sensitive part marked; `undefined` if there is none, and `'failed'` if its
+   * change failed or was skipped. It is asked once, when something that requires the resource is first evaluated.
    */
-  finalValue(address: InstanceAddress, resource: DeclaredResource): Value | undefined;
+  finalValue(
+    address: InstanceAddress,
+    resource: DeclaredResource,
+  ): Promise<Value | 'failed' | undefined> | Value | 'failed' | undefined;
   /** Opens an ephemeral resource, when something first needs it. */
   openEphemeral(desired: DesiredInstance): Promise<InstanceResult>;
 }

@@ -1,0 +1,27 @@
+import { DiagnosticError, locate } from '../../language/diagnostics';
+import { Suspension } from '../../language/expressions/scope';
+import type { SourceRange } from '../../language/source';
+import type { Context } from './context';
+import type { Frame } from './frame';
+
+/**
+ * Runs synchronous work in a fresh frame, starting it again each time a function has to wait, so the work must have
+ * no effect beyond its result and the frame's diagnostics. Gives `undefined` if it went past a limit.
+ */
+export async function attempt<T>(
+  context: Context,
+  frame: Frame,
+  range: SourceRange,
+  work: (frame: Frame) => T,
+): Promise<T | undefined> {
+  for (;;) {
+    try {
+      return context.timed(() => work(frame));
+    } catch (thrown) {
+      if (thrown instanceof DiagnosticError) return void frame.diagnostics.push(locate(thrown.diagnostic, range));
+      if (!(thrown instanceof Suspension)) throw thrown;
+      frame.diagnostics.length = 0;
+      await thrown.ready;
+    }
+  }
+}

@@ -1,0 +1,136 @@
+/** The faults of a reference that show without evaluating it, so also in a branch or a module that is not used. */
+import { error, warning, type Diagnostic } from '../../language/diagnostics';
+import type { SourceRange } from '../../language/source';
+import { didYouMean } from '../../language/suggestions';
+import type { Reference } from '../../language/syntax/ast';
+import type { Module, Repetition, Resource } from '../config/module';
+import type { BlockSchema } from '../providers/schema';
+import { attributeName, type Referent } from './referents';
+
+/** What can be referred to at one place in a module, beside the module's declarations. */
+export interface Visibility {
+  readonly repetition?: Pick<Repetition, 'count' | 'forEach'>;
+  /** The resource that `self` is an instance of. */
+  readonly self?: Resource;
+  /** The name of the enclosing `check` block. */
+  readonly check?: string;
+  /** The reference is an address, as in `depends_on`, so it needs no instance key. */
+  readonly asAddress?: boolean;
+}
+
+export interface ReferenceContext extends Visibility {
+  readonly module: Module;
+  readonly hasWorkspace: boolean;
+  schemaOf(resource: Resource): BlockSchema | undefined;
+}
+
+export function checkReference(
+  reference: Reference,
+  referent: Referent,
+  context: ReferenceContext,
+): Diagnostic | undefined {
+  const { module, repetition, self } = context;
+  const { kind, name } = referent;
+  switch (kind) {
+    case 'var':
+      return undeclared(reference, name, module.variables, 'input variable');
+    case 'local':
+      return undeclared(reference, name, module.locals, 'local value');
+    case 'module':
+      return undeclared(reference, name, module.moduleCalls, 'module');
+    case 'resource':
+      return checkResourceReference(reference, referent, context);
+    case 'path':
+      return unknownName(reference, name, ['module', 'root', 'cwd']);
+    case 'terraform':
+      return unknownName(reference, name, context.hasWorkspace ? ['workspace', 'applying'] : ['applying']);
+    case 'count':
+      if (repetition?.count) return unknownName(reference, name, ['index']);
+      return error('Reference to "count" in non-counted context', needsArgument('count', 'count'), reference);
+    case 'each':
+      if (repetition?.forEach) return unknownName(reference, name, ['key', 'value']);
+      return error('Reference to "each" in context without for_each', needsArgument('each', 'for_each'), reference);
+    case 'self':
+      if (self) return checkAttribute(attributeName(reference.steps[0]), context.schemaOf(self), reference);
+      return error(
+        'Invalid "self" reference',
+        '"self" exists only in a provisioner, a connection or a postcondition.',
+        reference,
+      );
+  }
+}
+
+function needsArgument(symbol: string, argument: string): string {
+  return `"${symbol}" exists only inside a block that sets "${argument}", and not in "${argument}" itself.`;
+}
+
+function undeclared(
+  reference: Reference,
+  name: string,
+  declared: ReadonlyMap<string, unknown>,
+  noun: string,
+): Diagnostic | undefined {
+  if (declared.has(name)) return undefined;
+  const detail = `This module declares no ${noun} named "${name}".${didYouMean(name, declared.keys())}`;
+  return error(`Reference to undeclared ${noun}`, detail, reference);
+}
+
+function unknownName(reference: Reference, name: string, names: readonly string[]): Diagnostic | undefined {
+  if (names.includes(name)) return undefined;
+  const { root } = reference;
+  const choices = names.map((known) => `${root}.${known}`).join(', ');
+  const detail = `There is no ${root}.${name} here, only ${choices}.${didYouMean(name, names)}`;
+  return error(`Invalid "${root}" attribute`, detail, reference);
+}
+
+function checkResourceReference(
+  reference: Reference,
+  { name, stepsUsed }: Referent,
+  context: ReferenceContext,
+): Diagnostic | undefined {
+  const resource = context.module.resources.get(name);
+  if (!resource) return undeclaredResource(reference, name, context.module);
+  if (resource.check !== undefined && resource.check !== context.check) {
+    const detail = `${name} belongs to the check block "${resource.check}", and can be used only there.`;
+    return error('Reference to scoped resource', detail, reference);
+  }
+  const next = reference.steps[stepsUsed];
+  const repeatedBy = resource.count ? 'count' : resource.forEach ? 'for_each' : undefined;
+  if (next?.kind === 'key' && !repeatedBy) {
+    const detail = `${name} has neither "count" nor "for_each", so it takes no key in brackets.`;
+    return error('Unexpected resource instance key', detail, reference);
+  }
+  if (next?.kind === 'attribute' && repeatedBy && !context.asAddress) {
+    const example = `${name}[${resource.count ? '0' : '"KEY"'}].${next.name}`;
+    const detail = `${name} has "${repeatedBy}" set, so choose one of its instances first, as in ${example}.`;
+    return error('Missing resource instance key', detail, reference);
+  }
+  const attribute = attributeName(next?.kind === 'key' ? reference.steps[stepsUsed + 1] : next);
+  return checkAttribute(attribute, context.schemaOf(resource), reference);
+}
+
+function undeclaredResource(reference: Reference, name: string, { resources }: Module): Diagnostic {
+  const inOtherMode = [`data.${name}`, `ephemeral.${name}`, name.replace(/^(data|ephemeral)\./, '')].find((other) =>
+    resources.has(other),
+  );
+  const hint = inOtherMode ? ` Did you mean "${inOtherMode}"?` : didYouMean(name, resources.keys());
+  return error('Reference to undeclared resource', `This module does not declare ${name}.${hint}`, reference);
+}
+
+/** An error if objects of the schema have no such attribute, and a warning if it is deprecated. */
+export function checkAttribute(
+  name: string | undefined,
+  schema: BlockSchema | undefined,
+  range: SourceRange,
+): Diagnostic | undefined {
+  if (name === undefined || !schema || schema.blocks.has(name)) return undefined;
+  const attribute = schema.attributes.get(name);
+  if (attribute?.deprecated) return warning('Deprecated attribute', `The provider has deprecated "${name}".`, range);
+  if (attribute) return undefined;
+  const hint = didYouMean(name, [...schema.attributes.keys(), ...schema.blocks.keys()]);
+  return error(
+    'Unsupported attribute',
+    `This resource has no attribute or nested block named "${name}".${hint}`,
+    range,
+  );
+}

@@ -1,0 +1,148 @@
+/** The place where an expression is evaluated: what it can see, and where its faults go. */
+import { hasErrors, type Diagnostic } from '../../language/diagnostics';
+import { evaluate } from '../../language/expressions/evaluate';
+import { referencesIn } from '../../language/expressions/references';
+import type { Binding, Scope } from '../../language/expressions/scope';
+import type { Functions } from '../../language/functions/function';
+import type { TimeBudget } from '../../language/limits';
+import { sourceText } from '../../language/source';
+import type { Expression, Reference } from '../../language/syntax/ast';
+import { DYNAMIC, withoutOptional, type Type } from '../../language/values/types';
+import {
+  EPHEMERAL,
+  UNKNOWN,
+  isSymbolic,
+  stringValue,
+  unknownValue,
+  withMarks,
+  type Value,
+} from '../../language/values/value';
+import type { Resource, Variable } from '../config/module';
+import type { Context } from './context';
+import type { Member, ModuleInstance } from './instances';
+import { resolveModule, unknownModule } from './module-values';
+import { referentOf, type Referent } from './referents';
+import { derivedTerm } from './symbols';
+import { unknownVariable } from './variable-values';
+
+/** What a frame sees beside its module's declarations. */
+export interface Bindings {
+  readonly member?: Member;
+  readonly self?: Value;
+  /** The resource that `self` is an instance of. */
+  readonly resource?: Resource;
+  /** The variable whose validations are evaluated: they see its value even while validating. */
+  readonly validated?: Variable;
+  /** Of the enclosing dynamic blocks. */
+  readonly iterators?: ReadonlyMap<string, Value>;
+  /** It is in a preview's placeholder, which may turn out to have no instance. */
+  readonly tentative?: boolean;
+}
+
+export function isLimitFault({ title }: Diagnostic): boolean {
+  return title.startsWith('Limit exceeded');
+}
+
+export class Frame implements Scope {
+  readonly functions: Functions;
+  readonly budget: TimeBudget;
+  private readonly tentative: boolean;
+
+  constructor(
+    private readonly context: Context,
+    readonly module: ModuleInstance,
+    private readonly bindings: Bindings = {},
+    readonly diagnostics: Diagnostic[] = [],
+  ) {
+    this.functions = context.functionsOf(module.place.module);
+    this.budget = context.budget;
+    this.tentative = bindings.tentative === true || module.repetitions.some(isSymbolic);
+  }
+
+  get symbolic(): boolean {
+    return this.context.symbolic;
+  }
+
+  get iteratorDepth(): number {
+    return this.bindings.iterators?.size ?? 0;
+  }
+
+  withIterator(name: string, value: Value, tentative = false): Frame {
+    const iterators = new Map(this.bindings.iterators).set(name, value);
+    const bindings = { ...this.bindings, iterators, tentative: this.tentative || tentative };
+    return new Frame(this.context, this.module, bindings, this.diagnostics);
+  }
+
+  /** May throw `Suspension`. */
+  evaluate(expression: Expression): Value {
+    if (!this.tentative) return evaluate(expression, this, this.diagnostics);
+    const found: Diagnostic[] = [];
+    const value = evaluate(expression, this, found);
+    for (const diagnostic of found) this.report(diagnostic);
+    if (!hasErrors(found)) return value;
+    const operands = referencesIn(expression).map((reference) => evaluate(reference, this, []));
+    return derivedTerm('(invalid)', [stringValue(sourceText(expression)), ...operands]);
+  }
+
+  /** In a tentative frame an error is only a warning, since Terraform may never meet it. */
+  report(diagnostic: Diagnostic): void {
+    if (!this.tentative || diagnostic.severity === 'warning' || isLimitFault(diagnostic)) {
+      this.diagnostics.push(diagnostic);
+    } else {
+      const detail = `${diagnostic.detail}\n\nThis is an error only if the block has an instance, which a preview cannot tell.`;
+      this.diagnostics.push({ ...diagnostic, severity: 'warning', detail });
+    }
+  }
+
+  /** Reports that `given` will not do, and gives what stands in for it. */
+  fail(diagnostic: Diagnostic, given: Value, type: Type = DYNAMIC): Value {
+    this.report(diagnostic);
+    const plain = withoutOptional(type);
+    return this.tentative ? derivedTerm('(invalid)', [given], plain) : unknownValue(plain);
+  }
+
+  /** A reference that names nothing gives an unknown: it was reported when the graph was linked. */
+  resolve(reference: Reference): Binding | Diagnostic {
+    const iterator = this.bindings.iterators?.get(reference.root);
+    if (iterator) return { value: iterator, stepsUsed: 0 };
+    const referent = referentOf(reference);
+    if ('severity' in referent) return { value: UNKNOWN, stepsUsed: reference.steps.length };
+
+    const child = referent.kind === 'module' ? this.module.place.children.get(referent.name) : undefined;
+    if (!child) return { value: this.valueOf(referent) ?? UNKNOWN, stepsUsed: referent.stepsUsed };
+    if (this.context.phase === 'validate') return { value: unknownModule(child), stepsUsed: 1 };
+    return resolveModule(reference, child, this.module.calls.get(child.call!));
+  }
+
+  private valueOf({ kind, name }: Referent): Value | undefined {
+    const { place, values } = this.module;
+    const { member, self } = this.bindings;
+    switch (kind) {
+      case 'var': {
+        const variable = place.module.variables.get(name);
+        if (!variable) return undefined;
+        const checksItself = this.bindings.validated === variable;
+        return this.context.phase === 'validate' && !checksItself ? unknownVariable(variable) : values.get(variable);
+      }
+      case 'local':
+        return values.get(place.module.locals.get(name)!);
+      case 'resource':
+        return this.resourceValue(place.module.resources.get(name));
+      case 'count':
+      case 'each':
+        return name === 'value' ? member?.eachValue : member?.keyValue;
+      case 'self':
+        return self;
+      default:
+        return this.context.namedValue(`${kind}.${name}`, place);
+    }
+  }
+
+  private resourceValue(resource: Resource | undefined): Value | undefined {
+    if (!resource) return undefined;
+    if (resource === this.bindings.resource) return resource.count || resource.forEach ? undefined : this.bindings.self;
+    const instances = this.context.phase === 'validate' ? undefined : this.module.resources.get(resource);
+    const value = instances?.value((instance) => instance) ?? UNKNOWN;
+    return value.kind === 'unknown' && resource.mode === 'ephemeral' ? withMarks(value, EPHEMERAL) : value;
+  }
+}

@@ -1,0 +1,205 @@
+/** The graph of a configuration's objects, linked by their references. */
+import { distinctDiagnostics, error, warning, type Diagnostic } from '../../language/diagnostics';
+import { referencesIn } from '../../language/expressions/references';
+import type { Expression, Reference } from '../../language/syntax/ast';
+import { countOf } from '../../language/text';
+import { formatResourceName, type ResourceName } from '../addresses/addresses';
+import type { ProviderConfigAddress } from '../addresses/provider-address';
+import type { Resource } from '../config/module';
+import { actionUses, checkActionTriggers } from './actions';
+import { referencesInBody } from './body-plan';
+import { checkReference, type ReferenceContext } from './check-references';
+import { descend, lineage, type Configuration, type ModuleNode } from './configuration';
+import { Declarer } from './declare';
+import { allResources } from './dependencies';
+import type { Environment } from './environment';
+import type { DeclaredResource } from './glue';
+import { orderGraph } from './graph-walk';
+import { outputRead } from './module-values';
+import { isChecking, type ImportNode, type Node, type ProviderNode, type ResourceNode } from './nodes';
+import { findProviderBlock } from './provider-links';
+import { referentOf, type Referent } from './referents';
+import { asAddresses, inRepetition, usesOf, type Use } from './uses';
+
+const MEMBERS_NAMED = 12;
+
+export class Graph {
+  /** Each comes after all that it requires. The links that made a cycle are cut, and its members are faulty. */
+  readonly nodes: readonly Node[];
+  readonly diagnostics: readonly Diagnostic[];
+  private readonly declared = new Map<ModuleNode, ReadonlyMap<object, Node>>();
+
+  constructor(
+    readonly configuration: Configuration,
+    private readonly environment: Environment,
+  ) {
+    const diagnostics: Diagnostic[] = [];
+    for (const place of configuration.modules) {
+      const declarer = new Declarer(place, environment, diagnostics, (node) => this.awaitedBy(node));
+      this.declared.set(place, declarer.declareAll().nodes);
+    }
+    const all = configuration.modules.flatMap((place) => [...this.declared.get(place)!.values()]);
+    for (const node of all) this.link(node, diagnostics);
+    for (const node of all) if (node.kind === 'import') this.linkImport(node, diagnostics);
+    for (const place of configuration.modules) this.checkActions(place, diagnostics);
+
+    const { order, cycles } = orderGraph(all, (node) => node.requires);
+    for (const cycle of cycles) diagnostics.push(cutCycle(cycle));
+    this.nodes = order;
+    this.diagnostics = distinctDiagnostics(diagnostics);
+  }
+
+  resourceAt(module: readonly { readonly name: string }[], name: ResourceName): ResourceNode | undefined {
+    const place = descend(this.configuration.root, module);
+    return place && (this.nodeOf(place, place.module.resources.get(formatResourceName(name))) as ResourceNode);
+  }
+
+  providerAt({ module, source, alias }: ProviderConfigAddress): ProviderNode | undefined {
+    const calls = module.map((name) => ({ name }));
+    const place = descend(this.configuration.root, calls);
+    return place && (this.nodeOf(place, findProviderBlock(place.module, source, alias)) as ProviderNode);
+  }
+
+  /** What an expression that is written in the root module would require. */
+  requirementsOf(expression: Expression, diagnostics: Diagnostic[]): Node[] {
+    return this.follow({ references: referencesIn(expression) }, this.configuration.root, undefined, diagnostics);
+  }
+
+  nodeOf(place: ModuleNode, declaration: object | undefined): Node | undefined {
+    return declaration && this.declared.get(place)!.get(declaration);
+  }
+
+  private link(node: Node, diagnostics: Diagnostic[]): void {
+    const { place } = node;
+    const required = new Set<Node>();
+    const reported = diagnostics.length;
+    if (place.parent) required.add(this.nodeOf(place.parent, place.call)!);
+    for (const use of usesOf(node)) {
+      if (use.references.length === 0) continue;
+      const found = this.follow(use, use.place ?? place, node, diagnostics);
+      if (!use.unordered) for (const other of found) required.add(other);
+    }
+    for (const other of this.impliedRequirements(node)) if (other) required.add(other);
+    node.requires = [...required];
+    for (let at = reported; at < diagnostics.length; at++) node.faulty ||= diagnostics[at]!.severity === 'error';
+  }
+
+  private impliedRequirements(node: Node): (Node | undefined)[] {
+    const { place } = node;
+    if (node.kind === 'resource') return [this.nodeOf(node.provider.place, node.provider.block)];
+    if (node.kind === 'check') return [this.nodeOf(place, node.check.data)];
+    if (node.kind !== 'module') return [];
+    return [
+      ...[...this.declared.get(place)!.values()].filter((other) => other !== node && !isChecking(other)),
+      ...Array.from(place.children.values(), (child) => this.nodeOf(child, child)),
+    ];
+  }
+
+  /** Checks each reference and gives the nodes that they lead to. */
+  private follow(use: Use, place: ModuleNode, from: Node | undefined, diagnostics: Diagnostic[]): Node[] {
+    const context: ReferenceContext = {
+      ...use,
+      module: place.module,
+      hasWorkspace: this.environment.workspace !== undefined,
+      schemaOf: (resource: Resource) => (this.nodeOf(place, resource) as ResourceNode).resource.schema?.block,
+    };
+    const found: Node[] = [];
+    for (const reference of use.references) {
+      const referent = referentOf(reference);
+      const fault = 'severity' in referent ? referent : checkReference(reference, referent, context);
+      if (fault) diagnostics.push(fault);
+      if ('severity' in referent || fault?.severity === 'error') continue;
+      const target = this.targetOf(reference, referent, place);
+      if (!target) continue;
+      if (target.kind === 'output') diagnostics.push(...deprecation(target, reference, place, from));
+      if (target === from && use.allowsItself) continue;
+      if (target === from && from.kind === 'resource') from.selfReference ??= reference;
+      else found.push(target);
+    }
+    return found;
+  }
+
+  private targetOf(reference: Reference, { kind, name }: Referent, place: ModuleNode): Node | undefined {
+    const { module } = place;
+    if (kind === 'var') return this.nodeOf(place, module.variables.get(name));
+    if (kind === 'local') return this.nodeOf(place, module.locals.get(name));
+    if (kind === 'resource') return this.nodeOf(place, module.resources.get(name));
+    if (kind !== 'module') return undefined;
+    const child = place.children.get(name)!;
+    const selection = outputRead(reference, child);
+    if (!selection) return this.nodeOf(child, child);
+    return this.nodeOf(child, child.module.outputs.get(selection.output)) ?? this.nodeOf(place, child.call);
+  }
+
+  private linkImport(node: ImportNode, diagnostics: Diagnostic[]): void {
+    const { to, provider } = node.block;
+    if (descend(this.configuration.root, to.module)?.hollow) return;
+    const target = this.resourceAt(to.module, to.resource);
+    if (!target) {
+      const detail = `${formatResourceName(to.resource)} is not declared there. Add a resource block for it.`;
+      diagnostics.push(error('Configuration for import target does not exist', detail, to.range));
+      node.faulty = true;
+      return;
+    }
+    target.requires.push(node);
+    const own = target.resource.config.provider;
+    if (provider && (to.module.length > 0 || provider.name !== own.name || provider.alias !== own.alias)) {
+      const detail = 'The resource block decides which provider imports it. Set "provider" there instead.';
+      diagnostics.push(error('Invalid import provider argument', detail, provider.range));
+    }
+  }
+
+  private checkActions(place: ModuleNode, diagnostics: Diagnostic[]): void {
+    for (const action of place.module.actions.values()) {
+      for (const use of actionUses(action, diagnostics)) this.follow(use, place, undefined, diagnostics);
+    }
+    for (const diagnostic of checkActionTriggers(place.module)) diagnostics.push(diagnostic);
+  }
+
+  private awaitedBy(node: ResourceNode): DeclaredResource[] {
+    const { config } = node.resource;
+    if (config.lifecycle.preconditions.length + config.lifecycle.postconditions.length > 0) return allResources(node);
+    const quietly = (use: Use, place: ModuleNode): Node[] => this.follow(use, place, undefined, []);
+    const references = [...referencesInBody(node.body), ...inRepetition(config).references];
+    const direct = quietly({ references, asAddress: true }, node.place).filter(
+      (other) => other.kind === 'resource' && other.resource.config.mode === 'managed',
+    );
+    const explicit = [
+      ...quietly(asAddresses(config.dependsOn), node.place),
+      ...lineage(node.place).flatMap(({ call, parent }) => (call ? quietly(asAddresses(call.dependsOn), parent!) : [])),
+    ];
+    const resources = [...direct, ...explicit].flatMap((other) =>
+      other.kind === 'resource' ? other.resource : allResources(other),
+    );
+    return [...new Set(resources)];
+  }
+}
+
+/** An output that is itself deprecated may pass on one that is. */
+function deprecation(
+  target: Node & { kind: 'output' },
+  reference: Reference,
+  place: ModuleNode,
+  from?: Node,
+): Diagnostic[] {
+  const { deprecated } = target.output;
+  if (deprecated === undefined || (from?.kind === 'output' && from.output.deprecated !== undefined)) return [];
+  if (lineage(place).some(({ call }) => call?.ignoreNestedDeprecations)) return [];
+  return [warning('Deprecated value used', deprecated, reference)];
+}
+
+function cutCycle(cycle: readonly Node[]): Diagnostic {
+  const members = new Set(cycle);
+  for (const node of cycle) {
+    node.requires = node.requires.filter((required) => !members.has(required));
+    node.faulty = true;
+  }
+  const first = cycle[0]!;
+  if (cycle.length === 1 && first.kind === 'local') {
+    return error('Self-referencing local value', `${first.address} cannot be made from itself.`, first.range);
+  }
+  const named = cycle.slice(0, MEMBERS_NAMED).map(({ address }) => address);
+  const rest = cycle.length > named.length ? ` and ${countOf(cycle.length - named.length, 'other')}` : '';
+  const detail = 'Each of these needs another of them first, so none can be evaluated.';
+  return error(`Cycle: ${named.join(', ')}${rest}`, detail, first.range);
+}

@@ -1,0 +1,93 @@
+/** Module instances, and what has been worked out in each. */
+import type { Attribute } from '../../language/syntax/ast';
+import { isSymbolic, NULL, UNKNOWN, objectValue, tupleValue, type Value } from '../../language/values/value';
+import type { InstanceKey, ModulePath } from '../addresses/addresses';
+import type { ModuleCall, Output, Resource, Variable } from '../config/module';
+import type { ModuleNode } from './configuration';
+import { derivedTerm } from './symbols';
+
+export type RepetitionKind = 'single' | 'count' | 'for_each' | 'enabled';
+
+/** One instance of a repeated block. */
+export interface Member {
+  readonly key: InstanceKey;
+  /** `count.index` or `each.key`. */
+  readonly keyValue?: Value;
+  readonly eachValue?: Value;
+}
+
+export interface Expansion {
+  readonly kind: RepetitionKind;
+  /** In order. */
+  readonly members: readonly Member[];
+  /** The argument's value if it is unknown. The only member is then a placeholder. */
+  readonly undecided?: Value;
+}
+
+/** The instances of one resource or module call in one module instance. */
+export class Instances<Item> {
+  readonly items = new Map<InstanceKey, Item>();
+  private whole: Value | undefined;
+  private members: ReadonlyMap<InstanceKey, Member> | undefined;
+
+  constructor(
+    readonly expansion: Expansion,
+    readonly address: string,
+  ) {}
+
+  member(key: InstanceKey): Member | undefined {
+    this.members ??= new Map(this.expansion.members.map((member) => [member.key, member]));
+    return this.members.get(key);
+  }
+
+  /** What a reference to all of them gives. It is built on first use, by when every item must be final. */
+  value(valueOf: (item: Item) => Value): Value {
+    return (this.whole ??= this.combine(valueOf));
+  }
+
+  combine(valueOf: (item: Item) => Value): Value {
+    const { kind, members, undecided } = this.expansion;
+    const values = members.map(({ key }) => (this.items.has(key) ? valueOf(this.items.get(key)!) : UNKNOWN));
+    if (undecided) return isSymbolic(undecided) ? derivedTerm(this.address, [undecided, ...values]) : UNKNOWN;
+    if (kind === 'count') return tupleValue(values);
+    if (kind === 'for_each') return objectValue(values.map((value, index) => [members[index]!.key as string, value]));
+    return values[0] ?? NULL;
+  }
+}
+
+export class ResourceInstances extends Instances<Value> {
+  preventDestroy = false;
+}
+
+export class ModuleInstance {
+  readonly path: ModulePath;
+  /** The unknown repetitions that make this instance, or one around it, a placeholder. Outermost first. */
+  readonly repetitions: readonly Value[];
+  readonly values = new Map<Variable | Attribute | Output, Value>();
+  /** Like `calls`, without those whose repetition failed. */
+  readonly resources = new Map<Resource, ResourceInstances>();
+  readonly calls = new Map<ModuleCall, Instances<ModuleInstance>>();
+  /** Of a hollow module, which has no outputs to make its value from. */
+  standIn: Value = UNKNOWN;
+
+  constructor(
+    readonly place: ModuleNode,
+    readonly parent?: ModuleInstance,
+    readonly member?: Member,
+    undecided?: Value,
+  ) {
+    this.path = parent ? [...parent.path, { name: place.call!.name, key: member?.key }] : [];
+    this.repetitions = withRepetition(parent?.repetitions ?? [], undecided);
+  }
+
+  /** The object of its outputs. */
+  value(): Value {
+    const { hollow, module } = this.place;
+    if (hollow) return this.standIn;
+    return objectValue(Array.from(module.outputs, ([name, output]) => [name, this.values.get(output) ?? UNKNOWN]));
+  }
+}
+
+export function withRepetition(outer: readonly Value[], undecided: Value | undefined): readonly Value[] {
+  return undecided ? [...outer, undecided] : outer;
+}

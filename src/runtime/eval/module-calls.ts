@@ -1,0 +1,51 @@
+/** Module calls: their instances, and the value of a module that could not be had. */
+import { UNKNOWN, isSymbolic, objectValue, stringValue, type Value } from '../../language/values/value';
+import { formatModule, inModule } from '../addresses/addresses';
+import type { Bindings } from './frame';
+import type { OpaqueModule } from './glue';
+import { Instances, ModuleInstance } from './instances';
+import type { CallNode, WholeModuleNode } from './nodes';
+import { derivedTerm } from './symbols';
+import type { Walk } from './walk';
+
+export async function expandCall(node: CallNode, walk: Walk): Promise<void> {
+  const { child } = node;
+  const call = child.call!;
+  const all: ModuleInstance[] = [];
+  for (const parent of walk.instancesOf(node.place)) {
+    const expansion = await walk.expansion(node, parent, call);
+    if (!expansion) continue;
+    const instances = new Instances<ModuleInstance>(expansion, inModule(parent.path, `module.${call.name}`));
+    for (const member of expansion.members) {
+      const instance = new ModuleInstance(child, parent, member, expansion.undecided);
+      instances.items.set(member.key, instance);
+      all.push(instance);
+    }
+    parent.calls.set(call, instances);
+  }
+  walk.setInstances(child, all);
+}
+
+/** For the arguments of the call that made the instance, which are evaluated in its parent. */
+export function callBindings({ member, repetitions }: ModuleInstance): Bindings {
+  return { member, tentative: repetitions.some(isSymbolic) };
+}
+
+export async function evaluateWholeModule(node: WholeModuleNode, walk: Walk): Promise<void> {
+  const { hollow, opaque, call } = node.place;
+  if (!hollow) return;
+  for (const instance of walk.instancesOf(node.place)) {
+    const inputs = await walk.evaluate(node, instance.parent!, callBindings(instance), (frame) =>
+      objectValue(Array.from(call!.inputs, ([name, { expression }]) => [name, frame.evaluate(expression)])),
+    );
+    if (!inputs || !opaque || walk.isBlocked(node)) continue;
+    const { path: address, repetitions } = instance;
+    const { source, version } = opaque;
+    const module: OpaqueModule = { address, source, version, inputs, repetitions, node, range: node.range };
+    instance.standIn = walk.options.opaqueValue?.(module) ?? (walk.context.symbolic ? termOf(module) : UNKNOWN);
+  }
+}
+
+function termOf({ address, source, version = '', inputs }: OpaqueModule): Value {
+  return derivedTerm(formatModule(address), [stringValue(source), stringValue(version), inputs]);
+}

@@ -1,0 +1,149 @@
+/** Resources of every mode: their instances, and what each instance is desired to be. */
+import { error, hasErrors } from '../../language/diagnostics';
+import type { Expression, Reference } from '../../language/syntax/ast';
+import { Mismatch, convert } from '../../language/values/convert';
+import type { PathStep } from '../../language/values/paths';
+import { BOOL } from '../../language/values/types';
+import { EPHEMERAL, isSymbolic, withMarks, type Value } from '../../language/values/value';
+import { WILDCARD, formatInstance, formatResource, type InstanceKey } from '../addresses/addresses';
+import { decodeBody } from './decode';
+import type { Bindings, Frame } from './frame';
+import type { DesiredInstance, InstanceResult, ReplaceTrigger } from './glue';
+import { forEachInLanes } from './graph-walk';
+import { instanceKey } from './instance-keys';
+import { ResourceInstances, withRepetition, type ModuleInstance } from './instances';
+import type { ResourceNode } from './nodes';
+import { chooseProvider } from './providers';
+import { referentOf, type Referent } from './referents';
+import type { Job, Walk } from './walk';
+
+export async function evaluateResource(node: ResourceNode, walk: Walk): Promise<void> {
+  const { config } = node.resource;
+  const { mode, type, name } = config;
+  const jobs: Job[] = [];
+  for (const module of walk.instancesOf(node.place)) {
+    const instances = module.resources.get(config) ?? (await expandResource(node, module, walk));
+    for (const member of instances?.expansion.members ?? []) {
+      jobs.push({ node, module, member, address: { module: module.path, mode, type, name, key: member.key } });
+    }
+  }
+  await forEachInLanes(jobs, async (job) => {
+    const value = walk.halted ? undefined : await walk.options.instanceValue(job, walk);
+    if (value) job.module.resources.get(config)!.items.set(job.member.key, value);
+    else walk.fail(node);
+  });
+}
+
+export async function expandResource(
+  node: ResourceNode,
+  module: ModuleInstance,
+  walk: Walk,
+): Promise<ResourceInstances | undefined> {
+  const { config } = node.resource;
+  const expansion = await walk.expansion(node, module, config);
+  if (!expansion) return undefined;
+  const { mode, type, name, lifecycle } = config;
+  const instances = new ResourceInstances(expansion, formatResource({ module: module.path, mode, type, name }));
+  const { preventDestroy } = lifecycle;
+  if (preventDestroy) {
+    const mustBeKnown = walk.options.onUnknown === 'error' && !walk.isBlocked(node);
+    const prevents = await walk.evaluate(node, module, {}, (frame) => isTrue(preventDestroy, frame, mustBeKnown));
+    if (prevents === undefined) return undefined;
+    instances.preventDestroy = prevents;
+  }
+  module.resources.set(config, instances);
+  return instances;
+}
+
+function isTrue(preventDestroy: Expression, frame: Frame, mustBeKnown: boolean): boolean {
+  const value = convert(frame.evaluate(preventDestroy), BOOL);
+  if (value instanceof Mismatch || value.kind === 'null' || (value.kind === 'unknown' && mustBeKnown)) {
+    const detail = 'It must be true or false, and known before the apply.';
+    if (!hasErrors(frame.diagnostics)) frame.report(error('Invalid value for prevent_destroy', detail, preventDestroy));
+    return false;
+  }
+  return value.kind === 'bool' && value.value;
+}
+
+export function bindingsOf({ node, module, member }: Job, self?: Value): Bindings {
+  const { config } = node.resource;
+  const undecided = module.resources.get(config)?.expansion.undecided;
+  return { member, self, resource: config, tentative: undecided && isSymbolic(undecided) };
+}
+
+/** Checks the preconditions and evaluates the configuration. `undefined` after an error. */
+export async function desiredInstance(job: Job, walk: Walk): Promise<DesiredInstance | undefined> {
+  const { node, module, address } = job;
+  const { resource, selfReference } = node;
+  const { mode, lifecycle } = resource.config;
+  if (selfReference && walk.options.phase !== 'validate') {
+    const detail = `${formatInstance(address)} cannot be configured from its own attributes.`;
+    return void walk.report(node, [error('Self-referential block', detail, selfReference)], address);
+  }
+  if (lifecycle.preconditions.length > 0 && !(await meetsConditions(job, walk, undefined))) return undefined;
+  const provider = node.provider.selector ? await chooseProvider(job, walk) : node.provider.address;
+  if (!provider) return undefined;
+
+  const { expansion, preventDestroy } = module.resources.get(resource.config)!;
+  const describe = (frame: Frame): DesiredInstance => ({
+    address,
+    resource,
+    config: decodeBody(node.body, frame, mode === 'ephemeral' ? 'transient' : 'stored'),
+    blockPaths: node.blockPaths,
+    provider,
+    providerMeta: node.providerMeta && decodeBody(node.providerMeta, frame, 'transient'),
+    preventDestroy,
+    replaceTriggers: lifecycle.replaceTriggeredBy.flatMap((expression) => replaceTrigger(expression, frame)),
+    importing: walk.imports.size > 0 ? walk.imports.get(formatInstance(address)) : undefined,
+    repetitions: withRepetition(module.repetitions, expansion.undecided),
+  });
+  return walk.evaluate(node, module, bindingsOf(job), describe, address);
+}
+
+/** The preconditions, or with `self` the postconditions. */
+export function meetsConditions(job: Job, walk: Walk, self: Value | undefined): Promise<boolean> {
+  const { node, module, address } = job;
+  const { preconditions, postconditions } = node.resource.config.lifecycle;
+  const title = `Resource ${self ? 'postcondition' : 'precondition'} failed`;
+  return walk.meetsRules(
+    { kind: 'resource', node, module, bindings: bindingsOf(job, self), address },
+    self ? postconditions : preconditions,
+    { title, severity: walk.options.conditionSeverity },
+  );
+}
+
+/** Hands the desired instance to an engine, and gives its value if all went well, postconditions included. */
+export async function handOver(
+  job: Job,
+  walk: Walk,
+  engine: (desired: DesiredInstance) => InstanceResult | Promise<InstanceResult>,
+): Promise<Value | undefined> {
+  const desired = await desiredInstance(job, walk);
+  if (!desired || walk.isBlocked(job.node)) return undefined;
+  const result = await engine(desired);
+  walk.relay(job, result.diagnostics);
+  if (!result.value || (result.diagnostics && hasErrors(result.diagnostics))) return undefined;
+  const { mode, lifecycle } = desired.resource.config;
+  const value = mode === 'ephemeral' ? withMarks(result.value, EPHEMERAL) : result.value;
+  return lifecycle.postconditions.length === 0 || (await meetsConditions(job, walk, value)) ? value : undefined;
+}
+
+function replaceTrigger(expression: Expression, frame: Frame): ReplaceTrigger[] {
+  const reference = (expression.kind === 'access' ? expression.source : expression) as Reference;
+  const referent = referentOf(reference) as Referent;
+  const target = frame.module.place.module.resources.get(referent.name);
+  if (!target) return [];
+  const steps = [
+    ...reference.steps.slice(referent.stepsUsed),
+    ...(expression.kind === 'access' ? expression.steps : []),
+  ];
+  const keys = steps.map((step): Exclude<InstanceKey, undefined> => {
+    if (step.kind === 'attribute') return step.name;
+    if (step.kind === 'splat') return WILDCARD;
+    return instanceKey(step.kind === 'key' ? step.key : frame.evaluate(step.key), step, frame);
+  });
+  const key = steps[0] && steps[0].kind !== 'attribute' ? keys.shift() : undefined;
+  const path = (keys.includes(WILDCARD) ? keys.slice(0, keys.indexOf(WILDCARD)) : keys) as PathStep[];
+  const { mode, type, name } = target;
+  return [{ address: { module: frame.module.path, mode, type, name, key }, path, range: expression }];
+}

@@ -1,0 +1,31 @@
+/** What each kind of node does when a walk reaches it. */
+import { evaluateCheck, evaluateLocal, evaluateOutput, evaluateVariable } from './named-values';
+import { evaluateImport } from './imports';
+import { evaluateWholeModule, expandCall } from './module-calls';
+import type { Node } from './nodes';
+import { evaluateProvider } from './providers';
+import { evaluateResource } from './resources';
+import type { Walk } from './walk';
+
+export function step(node: Node, walk: Walk): Promise<void> {
+  switch (node.kind) {
+    case 'variable':
+      return evaluateVariable(node, walk);
+    case 'local':
+      return evaluateLocal(node, walk);
+    case 'output':
+      return evaluateOutput(node, walk);
+    case 'resource':
+      return evaluateResource(node, walk);
+    case 'call':
+      return expandCall(node, walk);
+    case 'module':
+      return evaluateWholeModule(node, walk);
+    case 'provider':
+      return evaluateProvider(node, walk);
+    case 'import':
+      return evaluateImport(node, walk);
+    case 'check':
+      return evaluateCheck(node, walk);
+  }
+}
