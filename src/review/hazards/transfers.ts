@@ -23,7 +23,10 @@ const MAX_IN_REMEDY = 25;
 
 /** Pairs the destroyed and the created across all projects as if they were one plan, then keeps what crosses. */
 export function findTransfers(projects: readonly ProjectFacts[]): Transfer[] {
-  if (projects.length < 2) return [];
+  const [losing, gaining] = ['delete', 'create'].map((action) =>
+    projects.filter(({ plan }) => plan && managedChanges(plan).some(({ change }) => actionOf(change) === action)),
+  );
+  if (!losing!.some((source) => gaining!.some((target) => target.dir !== source.dir))) return [];
   const owners = new Map<JsonResourceChange, ProjectFacts>();
   for (const project of projects) {
     for (const resource of unpairedChanges(project.plan)) owners.set(resource, project);

@@ -1,5 +1,6 @@
 import type { Json, JsonChange, JsonFlags, JsonPlan } from '../../runtime/plan/json-plan';
 import { allChanges } from './actions';
+import { impliedMarks } from './implied-marks';
 import { embeddedJson } from './json-text';
 import { couldBeSecret } from './secret-names';
 import { mapSecrets, type SecretVisitor } from './secret-walk';
@@ -68,12 +69,14 @@ export function collectSecrets(plan: JsonPlan | null, given: readonly string[]):
   if (!plan) return known;
   const visitor = collector(known);
   const visit: Visit = (value, marks, name) => mapSecrets(value ?? null, [marks as JsonFlags], visitor, name);
-  const visitChange = (change: JsonChange, name?: string): void => {
-    visit(change.before, change.before_sensitive, name);
-    visit(change.after, change.after_sensitive, name);
+  const visitChange = (change: JsonChange, implied: JsonFlags[], name?: string): void => {
+    mapSecrets(change.before ?? null, [change.before_sensitive, ...implied], visitor, name);
+    mapSecrets(change.after ?? null, [change.after_sensitive, ...implied], visitor, name);
   };
-  for (const { change } of [...allChanges(plan), ...(plan.resource_drift ?? [])]) visitChange(change);
-  for (const [name, change] of Object.entries(plan.output_changes ?? {})) visitChange(change, name);
+  for (const resource of [...allChanges(plan), ...(plan.resource_drift ?? [])]) {
+    visitChange(resource.change, impliedMarks(resource));
+  }
+  for (const [name, change] of Object.entries(plan.output_changes ?? {})) visitChange(change, [], name);
   const declared = member(member(plan.configuration, 'root_module'), 'variables');
   for (const [name, variable] of isObject(plan.variables) ? Object.entries(plan.variables) : []) {
     visit(member(variable, 'value'), member(member(declared, name), 'sensitive'), name);

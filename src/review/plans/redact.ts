@@ -1,6 +1,7 @@
 /** Removes secrets from a plan and its diagnostics, and keeps the fact that one changed. */
 import type { JsonDiagnostic, JsonSnippet } from '../../language/diagnostics-json';
 import type { Json, JsonChange, JsonFlags, JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
+import { impliedMarks } from './implied-marks';
 import { collectSecrets, type KnownSecrets } from './known-secrets';
 import { concealInText, SENSITIVE } from './secret-text';
 import { mapSecrets, type SecretVisitor } from './secret-walk';
@@ -65,13 +66,10 @@ export function redactPlan(plan: JsonPlan, known: KnownSecrets): JsonPlan {
 
 function redactResource(resource: JsonResourceChange, known: KnownSecrets): JsonResourceChange {
   const { address, module_address, mode, type, name, index, provider_name, change } = resource;
-  // terraform_data copies `input` to `output`, and Terraform does not copy the mark.
-  const inputMarks = type === 'terraform_data' ? [change.before_sensitive, change.after_sensitive] : [];
-  const copied = inputMarks.map((marks) => ({ output: member(marks, 'input') ?? false }));
   return {
     ...{ address, previous_address: resource.previous_address ?? undefined, module_address, mode, type, name, index },
     ...{ provider_name, deposed: resource.deposed ?? undefined, action_reason: resource.action_reason ?? undefined },
-    change: redactChange(change, known, copied),
+    change: redactChange(change, known, impliedMarks(resource)),
   };
 }
 

@@ -45,6 +45,14 @@ describe('a secret that nothing marks', () => {
   });
 });
 
+test('masks what a secret store holds, though a preview has no provider to mark it', async () => {
+  const stores = [
+    created('kubernetes_secret_v1.a', { data: { anything: 'h0rse-1' } }),
+    created('aws_ssm_parameter.a', { name: '/app/x', type: 'SecureString', value: 'h0rse-2' }),
+  ];
+  expect(JSON.stringify(await publish(planOf(stores)))).not.toContain('h0rse');
+});
+
 test('leaves what only speaks of secrets', async () => {
   const values = {
     password_length: 32,
