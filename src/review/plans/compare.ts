@@ -31,7 +31,7 @@ function shortHash(text: string): string {
 
 function entryOf({ subject, change, text }: CanonicalChange): Entry {
   const sides: PlanValue[] = [change.before ?? null, afterValue(change)];
-  const hashes = [...new Set(sides.filter(isObject).flatMap((side) => Object.keys(side!)))].flatMap((name) => {
+  const hashes = [...new Set(sides.filter(isObject).flatMap((side) => Object.keys(side)))].flatMap((name) => {
     const [before = null, after = null] = sides.map((side) => member(side, name));
     return isEqual(before, after) ? [] : [[name, shortHash(canonical([before, after]))] as const];
   });

@@ -92,7 +92,7 @@ function redactChange(change: JsonChange, known: KnownSecrets, extraMarks: JsonF
 function unknownOutside(flags: JsonFlags | undefined, masked: Json | undefined): JsonFlags | undefined {
   if (typeof flags !== 'object') return flags;
   if (typeof masked === 'string') return hasFlag(flags);
-  if (isList(flags)) return flags.map((item, index) => unknownOutside(item as JsonFlags, member(masked, index))!);
+  if (isList(flags)) return flags.map((item, index) => unknownOutside(item, member(masked, index))!);
   if (!isObject(masked)) return flags;
   const entries = Object.entries(flags ?? {});
   return Object.fromEntries(entries.map(([key, item]) => [key, unknownOutside(item, member<Json>(masked, key))!]));

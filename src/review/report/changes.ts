@@ -59,7 +59,7 @@ export function notesOn(resource: JsonResourceChange, detail: Detail): string[] 
   const source = importing?.id && detail === 'full' ? ` from ${JSON.stringify(importing.id)}` : '';
   return [
     action === 'unrecognized' && `${JSON.stringify(actions)} counts as destructive`,
-    forcing.length > 0 && `forced by ${listed(forcing)}`,
+    forcing.length > 0 && `forced by a change to ${listed(forcing)}`,
     action === 'forget' ? 'it stays, but is no longer managed' : REASONS.get(resource.action_reason ?? ''),
     action === 'replace' && actions[0] === 'create' && 'the new one is created first',
     resource.deposed && `deposed object ${resource.deposed}`,

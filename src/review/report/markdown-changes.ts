@@ -16,11 +16,12 @@ const FIRST_COLUMNS = 300;
 export function changeSection(project: ProjectResult, style: Style, readYaml: YamlReader): Section[] {
   if (!project.plan || project.abandonsState) return [];
   const groups = changeGroups(project.plan, style.detail, readYaml);
+  if (groups.length === 0) return [];
   const summary = `<b>${htmlText(clip(project.name, 200))}</b>: ${describeCounts(countChanges(project.plan))}`;
   return [
     {
       forms: ['change', 'diff', 'whole diff'],
-      open: `<details><summary>${summary}${project.plan.resource_drift?.length ? '; drift' : ''}</summary>\n\n`,
+      open: `<details><summary>${summary}${project.plan.resource_drift?.length ? '; drift' : ''}</summary>\n<br>\n\n`,
       close: '</details>\n\n',
       items: groups.map((group) => forms(group, project, style)),
       sizes: groups.map(({ addresses }) => addresses.length),

@@ -30,7 +30,10 @@ export function addressMarkdown(address: string, project?: ProjectResult, source
 }
 
 /** A table's head and its rows, as separate lines so that rows can be dropped. */
-export function tableLines(rows: readonly (readonly string[])[], align?: string[]): { head: string; rows: string[] } {
+export function tableLines(
+  rows: readonly (readonly string[])[],
+  align: string | string[] = 'l',
+): { head: string; rows: string[] } {
   const lines = markdownTable(rows, { align, alignDelimiters: false }).split('\n');
   return { head: `${lines[0]}\n${lines[1]}\n`, rows: lines.slice(2).map((line) => `${line}\n`) };
 }

@@ -42,6 +42,7 @@ export async function markdownReport(review: Review, options: MarkdownOptions = 
   const { maxBytes = Infinity, detail = 'full', sourceUrl, fullReportUrl } = options;
   const style = { review, detail, sourceUrl };
   const readYaml = await yamlReaderFor(review.projects.map(({ plan }) => plan));
+  const folds = review.projects.flatMap((project) => changeSection(project, style, readYaml));
   const sections = [
     projectSection(review),
     diagnosticSection(style, 'error'),
@@ -51,7 +52,7 @@ export async function markdownReport(review: Review, options: MarkdownOptions = 
     suggestionSection(style),
     diagnosticSection(style, 'warning'),
     graphSection(review),
-    ...review.projects.flatMap((project) => changeSection(project, style, readYaml)),
+    ...folds.map((fold, index) => (index === 0 ? { ...fold, open: `### Details\n\n${fold.open}` } : fold)),
   ];
   const [top, bottom] = [header(review, options), footer(review)];
   const room = maxBytes - Buffer.byteLength(top + bottom);
@@ -80,15 +81,18 @@ function header(
 ): string {
   const { passed, blockers } = review.verdict;
   const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
-  const state = passed ? '✅ Passed' : isWaiting ? '⏳ Waiting' : '❌ Blocked';
   const subject = hasPreview(review) ? 'Preview' : 'Plan';
+  const state = passed ? `✅ ${subject} passed` : isWaiting ? '⏳ Waiting' : '❌ Blocked';
   // Errors have a section of their own.
   const others = blockers.filter(({ kind }) => kind !== 'error');
   const reasons = others.slice(0, MAX_BLOCKERS).map(({ message }) => `- ${markdownText(clip(message, 300))}`);
   if (others.length > MAX_BLOCKERS) reasons.push(`- And ${others.length - MAX_BLOCKERS} more.`);
   const paragraphs = [
     `## ${state}: ${reviewTotals(review)}`,
-    [commit && `${subject} of ${markdownCode(commit.slice(0, 7))}.`, nextAction && `**Next:** ${nextAction}`]
+    [
+      commit && `Planwright ${subject.toLowerCase()} of ${markdownCode(commit.slice(0, 7))}.`,
+      nextAction && `**Next:** ${nextAction}`,
+    ]
       .filter(Boolean)
       .join(' '),
     reasons.join('\n'),
@@ -113,7 +117,7 @@ function footer(review: Review): string {
     needsRound && 'Deferred changes need another round: apply this plan, then review the next one.',
     hasPreview(review) && PREVIEW_CAVEAT,
   ].filter(Boolean);
-  return sentences.length > 0 ? `<sub>${sentences.join(' ')}</sub>\n` : '';
+  return sentences.length > 0 ? `_${sentences.join(' ')}_\n` : '';
 }
 
 /** The first three are always there; the others only if some project has any. */

@@ -12,7 +12,7 @@ export function orderGraph(nodes: readonly OrderNode[]): string | undefined {
   );
   if (edges.length === 0) return undefined;
   const connected = new Set(edges.flat());
-  const drawn = nodes.length > MAX_NODES ? nodes.filter(({ name }) => connected.has(name)) : nodes;
+  const drawn = nodes.filter(({ name, changed }) => connected.has(name) || (changed && nodes.length <= MAX_NODES));
   if (drawn.length > MAX_NODES) return undefined;
   const lines = [
     ...drawn.map(({ name, changed }) => `${ids.get(name)}["${label(name)}${changed ? ' (changes)"]:::changed' : '"]'}`),

@@ -55,7 +55,7 @@ test('fits 20,000 changes into a comment, with the destroy and the error whole',
     fullReportUrl: 'https://x.example',
   });
   expect(Buffer.byteLength(markdown)).toBeLessThanOrEqual(65_000);
-  expect(markdown).toContain('- prod: **replace** `aws_db_instance.main` (forced by engine)');
+  expect(markdown).toContain('- prod: **replace** `aws_db_instance.main` (forced by a change to engine)');
   expect(markdown).toContain('3: a = var.sise');
   const shown = markdown.match(/\*\*create\*\*/g).length;
   expect(markdown).toContain(`Omitted: ${20_000 - shown} more changes`);
