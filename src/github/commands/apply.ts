@@ -129,5 +129,5 @@ export async function apply(context: CommandContext): Promise<void> {
       if (rollout.results.length > 0) await publish(session, pull, assessment, rollout.results);
     }
   });
-  await undoOverwrite(session, pull);
+  await undoOverwrite(session, pull, { runCode: true });
 }

@@ -8,6 +8,11 @@ import { newerHead } from './deliver';
 import { publish, publishInterim } from './publish';
 import { offerSuggestions } from './suggestions';
 
+interface ReviewOptions {
+  /** Allows real plans, where the pull request is trusted with them. */
+  readonly runCode: boolean;
+}
+
 /** Runs `work`, and never leaves the gate pending, or as it was, if `work` breaks down. */
 async function failingGateOnError<T>(session: Session, pull: PullRequest, work: () => Promise<T>): Promise<T> {
   try {
@@ -18,7 +23,7 @@ async function failingGateOnError<T>(session: Session, pull: PullRequest, work: 
   }
 }
 
-/** Makes real plans for the projects in `names`, and shows the review. */
+/** Makes real plans for the projects in `names`, unless a newer commit has come, and shows the review. */
 export function planAndPublish(
   session: Session,
   pull: PullRequest,
@@ -26,7 +31,8 @@ export function planAndPublish(
   names: readonly string[],
 ): Promise<void> {
   return failingGateOnError(session, pull, async () => {
-    const runner = names.length > 0 ? session.host.reviewer.runner : undefined;
+    const runCode = names.length > 0;
+    const runner = runCode && !(await newerHead(session, pull)) ? session.host.reviewer.runner : undefined;
     if (runner) await publishInterim(session, pull, assessment);
     const plans = (await runner?.plan(assessment.target, assessment.preview, names)) ?? [];
     const { commented } = await publish(session, pull, assessment, plans);
@@ -34,16 +40,11 @@ export function planAndPublish(
     await session.attempt('suggest moved blocks', () =>
       offerSuggestions(session, pull, assessment.preview.suggestions),
     );
-    await undoOverwrite(session, pull);
+    await undoOverwrite(session, pull, { runCode });
   });
 }
 
-/** `runCode` allows real plans, where the pull request is trusted with them. */
-export async function reviewPull(
-  session: Session,
-  pull: PullRequest,
-  { runCode }: { runCode: boolean },
-): Promise<void> {
+export async function reviewPull(session: Session, pull: PullRequest, { runCode }: ReviewOptions): Promise<void> {
   const assessment = await failingGateOnError(session, pull, () => assess(session, pull.base.sha, pull.head.sha));
   const projects = runCode && isTrusted(session, pull) ? realProjects(assessment) : [];
   await planAndPublish(
@@ -58,9 +59,9 @@ export async function reviewPull(
  * GitHub cannot edit a comment on a condition, so a write that was held up, as by a rate limit, may land on top of a
  * newer commit's review. If that can have happened, the newer commit is reviewed again.
  */
-export async function undoOverwrite(session: Session, pull: PullRequest): Promise<void> {
+export async function undoOverwrite(session: Session, pull: PullRequest, options: ReviewOptions): Promise<void> {
   const newer = session.host.reviewer.externalPlans ? undefined : await newerHead(session, pull);
   if (newer && (await latestSeal(session, newer.head.sha, newer.number)) !== undefined) {
-    await session.attempt('review the newer commit again', () => reviewPull(session, newer, { runCode: false }));
+    await session.attempt('review the newer commit again', () => reviewPull(session, newer, options));
   }
 }

@@ -1,18 +1,9 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { scratchDir } from '../../support/files';
 import { localState, resource, type World } from './driver';
-import { approvedPull, realRepository } from './fixtures';
+import { approvedPull, driftingResource, realRepository } from './fixtures';
 
 const REQUIRE_APPLY = 'gate:\n  require: apply\n';
 const NO_APPROVALS = 'apply:\n  approvals: 0\n';
-
-/** A resource whose plan depends on a file outside the repository, as others depend on the cloud. */
-function driftingResource() {
-  const path = join(scratchDir({ value: 'reviewed' }), 'value');
-  return { code: resource('web', `\${file(${JSON.stringify(path)})}`), drift: () => writeFileSync(path, 'drifted') };
-}
 
 export function applyTests(world: World) {
   it('shows the preview first, and passes once the projects are applied one by one (atlantis#453, #6461)', async () => {

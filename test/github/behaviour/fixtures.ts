@@ -1,3 +1,6 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchDir } from '../../support/files';
 import { localState, resource, SETTINGS, type World } from './driver';
 
 /** A repository with one project, `prod`, on the native engine, which needs no program. */
@@ -16,4 +19,13 @@ export async function approvedPull(world: World, repo, name = 'web') {
   const pull = await world.open(repo, { [`prod/${name}.tf`]: resource(name) });
   pull.review('reviewer');
   return pull;
+}
+
+/** A resource whose plan depends on a file outside the repository, as others depend on the cloud. */
+export function driftingResource() {
+  const path = join(scratchDir({ value: 'reviewed' }), 'value');
+  return {
+    code: resource('web', `\${file(${JSON.stringify(path)})}`),
+    drift: (value = 'drifted') => writeFileSync(path, value),
+  };
 }

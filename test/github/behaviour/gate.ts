@@ -26,6 +26,7 @@ export function gateTests(world: World) {
     expect(pull.status.state).toBe('failure');
     expect(await world.say(pull, 'author', '/accept')).toContain('Maintain or Admin');
     expect(await world.say(pull, 'maintainer', '/accept')).toContain('The gate now passes');
+    expect(world.reviewComment(pull).body).toMatch(/## ✅ Passed: 1 to destroy\s+.*`maintainer` accepted the findings/);
     expect(pull.status.state).toBe('success');
 
     await world.deliver(pull.push({ 'README.md': 'The same plan' }));

@@ -1,0 +1,2 @@
+# The test fixtures are full of deliberate faults. Only examples/ is reviewed.
+ignore: ['test/**', 'bench/**']
