@@ -4,6 +4,10 @@ const MAY_COMBINE = /[\u0300-\uffff]/;
 /** Segmenting costs time quadratic in the input's length, so long text goes through in windows. */
 const SEGMENT_WINDOW = 1024;
 
+/** Terraform counts by Unicode 15.0, in which a consonant after a virama still begins a new grapheme. */
+// eslint-disable-next-line no-misleading-character-class -- The viramas are meant one by one.
+const INDIC_CONJUNCT = /(?=[\u0915-\u0d3a])(?=\p{L})(?<=[\u094d\u09cd\u0acd\u0b4d\u0c4d\u0d4d][\p{M}\u200d]*)/u;
+
 let segmenter: Intl.Segmenter | undefined;
 
 export function normalizeText(text: string): string {
@@ -24,7 +28,8 @@ export function graphemes(text: string): string[] {
     if (start + window < text.length) segments.length = Math.max(0, segments.length - 2);
     window = segments.length === 0 ? window * 2 : SEGMENT_WINDOW;
     for (const segment of segments) {
-      found.push(segment);
+      if (segment.length > 2) found.push(...segment.split(INDIC_CONJUNCT));
+      else found.push(segment);
       start += segment.length;
     }
   }

@@ -58,7 +58,7 @@ export function isConvertCall({ name }: Call): boolean {
   return name === 'convert' || name === 'core::convert';
 }
 
-function childrenOf(node: Expression): readonly Expression[] {
+export function childrenOf(node: Expression): readonly Expression[] {
   switch (node.kind) {
     case 'access':
       return [node.source, ...indexesIn(node.steps)];

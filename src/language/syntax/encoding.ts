@@ -31,6 +31,12 @@ export function decodeSource(name: string, bytes: Uint8Array, confidential = fal
   const start = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('utf8', start);
   const file = { name, text, confidential };
+  if (!text.includes('\n') && /\r./.test(text)) {
+    // Terraform would read such a file as one line, and so as nothing at all if it begins with a comment.
+    return refuse(
+      error('Invalid line endings', 'The lines of this file end in a carriage return alone. Save it with LF or CRLF.'),
+    );
+  }
   return { file, diagnostics: isUtf8(bytes) ? [] : [describeInvalidBytes(file)] };
 }
 

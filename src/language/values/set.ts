@@ -49,7 +49,7 @@ function rank(value: Value): number {
 }
 
 /** Terraform orders compound items by a text like this one. The order is visible, through `tolist` and `for`. */
-function orderKey(value: Value): string {
+export function orderKey(value: Value): string {
   if (isSequence(value)) {
     const items = value.items.map((item) => `${orderKey(item)};`).join('');
     return value.kind === 'tuple' ? `<${items}>` : `[${items}]`;
