@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { LockInfo, StateStore } from './backends/backend';
+import { describeLock, newLockInfo } from './backends/lock-info';
+import { failingAs, fault } from './fault';
+
+const TITLE = 'Error acquiring the state lock';
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 2000;
+
+export interface LockOptions {
+  /** What others are told that the lock is for. */
+  readonly operation: string;
+  /** True unless given. */
+  readonly lock?: boolean;
+  /** How many milliseconds to keep trying for. */
+  readonly lockTimeout?: number;
+  /** Ends the wait. */
+  readonly signal?: AbortSignal;
+  /** Called once, if the lock has to be waited for. */
+  readonly onWaiting?: () => void;
+}
+
+export async function acquireLock(store: StateStore, options: LockOptions, now: () => number): Promise<void> {
+  const { operation, lockTimeout = 0, signal, onWaiting } = options;
+  let remaining = lockTimeout;
+  for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
+    const attempt = await failingAs(TITLE, store.name, () => store.lock(newLockInfo(operation, store.name, now())));
+    if (attempt.acquired) return;
+    if (remaining <= 0 || signal?.aborted) throw fault(TITLE, lockedDetail(store.name, attempt.holder));
+    if (pause === FIRST_PAUSE_MS) onWaiting?.();
+    await sleep(Math.min(pause, remaining), undefined, { signal }).catch(() => undefined);
+    if (signal?.aborted) throw fault(TITLE, `The wait for the lock on ${store.name} was interrupted.`);
+    remaining -= pause;
+  }
+}
+
+function lockedDetail(name: string, holder: LockInfo | undefined): string {
+  const advice = 'Try again later, or wait for it with -lock-timeout.';
+  if (!holder) return `Another process has locked the state ${name}. ${advice}`;
+  return (
+    `The state ${name} is locked:\n${describeLock(holder)}\n\n${advice} ` +
+    'If you are sure that its holder has ended, release it with "planwright force-unlock ID".'
+  );
+}
