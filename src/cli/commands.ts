@@ -8,6 +8,10 @@ export interface CommandEntry {
 
 /** By the words that are typed, in the order of the help. */
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  review: {
+    summary: 'Show what a change does, and whether it passes the gate',
+    load: async () => (await import('./commands/review')).reviewCommand,
+  },
   render: {
     summary: 'Print the report for a plan made elsewhere',
     load: async () => (await import('./commands/render')).renderCommand,

@@ -24,6 +24,8 @@ export interface ReviewContext {
   readonly now: () => number;
   /** Where checkouts and saved plans are kept while they are in use. */
   readonly workDir: string;
+  /** A checkout in which `init` may have installed modules. */
+  readonly workingTree?: string;
   /** The host's own. They are masked in results, and a variable that holds one is kept from the engines. */
   readonly secrets: readonly string[];
   readonly modules: FetchOptions & {

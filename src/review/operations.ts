@@ -3,14 +3,15 @@ import assert from 'node:assert';
 import { isAbsolute } from 'node:path';
 import { error, hasErrors } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
+import type { JsonPlan } from '../runtime/plan/json-plan';
 import type { ReviewContext, ReviewRequest } from './context';
 import { EngineRunner, type EngineRun } from './engine-runner';
 import type { Engine, EngineRequest, RunResult } from './engines/engine';
-import { publishPlan } from './plans/publish';
-import { secretMasker } from './plans/redact';
+import { collectSecrets } from './plans/known-secrets';
+import { redactDiagnostic, secretMasker } from './plans/redact';
 import { scanRevisions } from './projects/layout';
 import type { Project } from './projects/project';
-import { realResult } from './real-plans';
+import { realResult, withRunFaults } from './real-plans';
 import type { Move, ProjectResult } from './result';
 import type { Previewed } from './review';
 
@@ -43,22 +44,17 @@ export async function applyProject(
 
       const mask = secretMasker(saved.plan, context.secrets);
       const ran = await saved.apply((line) => onProgress(mask(line)));
-      const shown = await publishPlan(saved.plan, ran.diagnostics, { engine: 'preview', secrets: context.secrets });
       const failed = hasErrors(ran.diagnostics);
       const outcome = failed ? 'failed' : result.outcome === 'deferred' ? 'deferred' : 'applied';
       return {
         status: failed ? 'failed' : 'applied',
-        result: { ...result, outcome, diagnostics: shown.diagnostics },
+        result: { ...result, outcome, diagnostics: masked(ran.diagnostics, saved.plan, context) },
         log: ran.log.map(mask),
       };
     },
   );
-  const around = await realResult(project, { plan: null, diagnostics }, previewed, context);
-  if (!value) return { status: 'failed', result: around, log: [] };
-  const result = { ...value.result, diagnostics: [...value.result.diagnostics, ...around.diagnostics] };
-  return hasErrors(diagnostics)
-    ? { ...value, status: 'failed', result: { ...result, outcome: 'failed' } }
-    : { ...value, result };
+  const result = await withRunFaults(project, { value: value?.result, diagnostics }, context);
+  return { status: value && result.outcome !== 'failed' ? value.status : 'failed', result, log: value?.log ?? [] };
 }
 
 export async function moveProjectState(
@@ -73,12 +69,19 @@ export async function moveProjectState(
   const { value, diagnostics } = await changeState(project, request, context, (engine, call) =>
     engine.moveState(call, move, dryRun),
   );
-  const { secrets } = context;
-  const shown = await publishPlan(null, [...(value?.diagnostics ?? []), ...diagnostics], {
-    engine: project.engine,
-    secrets,
-  });
-  return { diagnostics: shown.diagnostics, log: (value?.log ?? []).map(secretMasker(null, secrets)) };
+  return {
+    diagnostics: masked([...(value?.diagnostics ?? []), ...diagnostics], null, context),
+    log: (value?.log ?? []).map(secretMasker(null, context.secrets)),
+  };
+}
+
+function masked(
+  diagnostics: readonly JsonDiagnostic[],
+  plan: JsonPlan | null,
+  { secrets }: ReviewContext,
+): JsonDiagnostic[] {
+  const known = collectSecrets(plan, secrets);
+  return diagnostics.map((diagnostic) => redactDiagnostic(diagnostic, known));
 }
 
 function projectNamed({ projects }: Previewed, name: string): Project {

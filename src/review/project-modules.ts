@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { openConfinedDirectory } from '../runtime/sources/directory-tree';
 import { createModuleResolver, type ModuleResolver, type PackageFinder } from '../runtime/sources/module-resolver';
-import { installedPackages } from '../runtime/sources/modules/installed';
+import { installedPackages, MANIFEST_PATH, MODULES_DIR } from '../runtime/sources/modules/installed';
 import { joinPath } from '../runtime/sources/paths';
 import { recordingTree, type Reads } from '../runtime/sources/recording-tree';
 import type { ReviewContext, ReviewRequest } from './context';
@@ -24,7 +24,6 @@ export function lazyFetcher({ settings }: ReviewRequest, { modules, env }: Revie
 
 export class ProjectModules {
   private readonly reads: Reads = { files: new Set(), listings: new Set() };
-  private readonly find: PackageFinder;
   /** Why a call is opaque, by its path. */
   private readonly opaque = new Map<string, string>();
   private readonly opened = new Set<string>();
@@ -32,16 +31,9 @@ export class ProjectModules {
   constructor(
     private readonly project: Project,
     private readonly request: ReviewRequest,
-    fetchPackage: PackageFinder,
-  ) {
-    const { directory } = request.head;
-    const installed =
-      directory === undefined ? undefined : installedPackages(openConfinedDirectory(directory), project.dir);
-    this.find = (wanted) => {
-      const found = installed?.(wanted);
-      return found ? Promise.resolve({ kind: 'found', package: found }) : fetchPackage(wanted);
-    };
-  }
+    private readonly context: ReviewContext,
+    private readonly fetchPackage: PackageFinder,
+  ) {}
 
   /**
    * Whether a module was opened on one side and opaque on the other, so that all its resources seemed to come or go.
@@ -55,7 +47,7 @@ export class ProjectModules {
     const resolver = createModuleResolver(
       recordingTree(this.request[side].tree, this.reads),
       this.project[side]!.dir,
-      this.find,
+      this.finder(side),
     );
     const known = new Map(this.opaque);
     return {
@@ -82,5 +74,23 @@ export class ProjectModules {
       ].filter((path) => !path.startsWith('../'));
     const isFile = (path: string): boolean => tree.tryTrace(path)?.kind !== 'directory';
     return { files: inside(this.reads.files).filter(isFile), listings: inside(this.reads.listings) };
+  }
+
+  /** Prefers what `init` has installed. A module folder that was committed speaks only for its own revision. */
+  private finder(side: Side): PackageFinder {
+    const { base, head } = this.request;
+    const { dir } = this.project[side]!;
+    const committed = ['.terraform', MODULES_DIR, MANIFEST_PATH].some((path) =>
+      [base, head].some(({ files }) => files.has(joinPath(dir, path))),
+    );
+    const onDisk = [this.request[side].directory, head.directory, this.context.workingTree];
+    const trees = committed
+      ? [this.request[side].tree]
+      : onDisk.flatMap((root) => (root ? openConfinedDirectory(root) : []));
+    const finders = trees.map((tree) => installedPackages(tree, dir));
+    return (wanted) => {
+      const found = finders.map((find) => find(wanted)).find(Boolean);
+      return found ? Promise.resolve({ kind: 'found', package: found }) : this.fetchPackage(wanted);
+    };
   }
 }

@@ -1,5 +1,6 @@
 import { hasErrors, warning } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
+import type { ModuleLoader } from '../runtime/config/loader';
 import type { PackageFinder } from '../runtime/sources/module-resolver';
 import type { ReviewContext, ReviewRequest } from './context';
 import type { PreviewResult, PreviewSide } from './engines/engine';
@@ -16,6 +17,7 @@ export interface PreviewScope {
   readonly context: ReviewContext;
   readonly layouts: Layouts;
   readonly fetchPackage: PackageFinder;
+  readonly loader: ModuleLoader;
 }
 
 /** What only a preview can tell of a project, kept to find hazards in whichever plan it ends up with. */
@@ -30,7 +32,7 @@ export interface ProjectPreview {
 
 /** Never throws: whatever goes wrong fails this project alone. */
 export async function previewOne(project: Project, scope: PreviewScope): Promise<ProjectPreview> {
-  const modules = new ProjectModules(project, scope.request, scope.fetchPackage);
+  const modules = new ProjectModules(project, scope.request, scope.context, scope.fetchPackage);
   const outcome = await evaluate(project, modules, scope).catch(async (cause: unknown) => ({
     result: await projectResult(
       project,
@@ -72,6 +74,7 @@ async function evaluate(
       assume: new Map(Object.entries(project.assume)),
       validateOnly,
       extraMoves,
+      loader: scope.loader,
       now: context.now,
     });
 

@@ -2,7 +2,7 @@ import { hasErrors } from '../language/diagnostics';
 import type { JsonDiagnostic } from '../language/diagnostics-json';
 import { concludeReview } from './conclude';
 import type { ReviewContext, ReviewRequest } from './context';
-import { EngineRunner } from './engine-runner';
+import { EngineRunner, type EngineRun } from './engine-runner';
 import type { EngineResult } from './engines/engine';
 import { projectResult } from './project-result';
 import type { Project } from './projects/project';
@@ -29,11 +29,10 @@ export async function planProjects(
   const work = async (): Promise<void> => {
     for (const sharingDir of queue) {
       for (const project of sharingDir) {
-        const { value, diagnostics } = await runner.run(project, limits.plan_minutes, (engine, call) =>
-          engine.plan(call),
+        const run = await runner.run(project, limits.plan_minutes, async (engine, call) =>
+          realResult(project, await engine.plan(call), previewed, context),
         );
-        const planned = { plan: value?.plan ?? null, diagnostics: [...(value?.diagnostics ?? []), ...diagnostics] };
-        results.set(project.name, await realResult(project, planned, previewed, context));
+        results.set(project.name, await withRunFaults(project, run, context));
       }
     }
   };
@@ -66,6 +65,18 @@ export async function realResult(
     verified: verified.has(`${move.from} ${move.to}`),
   }));
   return { ...result, suggestedMoves };
+}
+
+/** Adds to a result what went wrong around the engine. With no result, that is all there is. */
+export async function withRunFaults(
+  project: Project,
+  { value, diagnostics }: EngineRun<ProjectResult>,
+  context: ReviewContext,
+): Promise<ProjectResult> {
+  const faults = await projectResult(project, project.engine, { plan: null, diagnostics }, context);
+  if (!value) return faults;
+  const outcome = hasErrors(diagnostics) ? 'failed' : value.outcome;
+  return { ...value, outcome, diagnostics: [...value.diagnostics, ...faults.diagnostics] };
 }
 
 /** A project that cannot be planned only because it reads outputs that this change has yet to apply has not failed. */

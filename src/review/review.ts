@@ -2,6 +2,7 @@
 import { error, type Diagnostic } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
 import { didYouMean } from '../language/suggestions';
+import { ModuleLoader } from '../runtime/config/loader';
 import { concludeReview, type Expected } from './conclude';
 import type { ReviewContext, ReviewRequest } from './context';
 import { lazyFetcher } from './project-modules';
@@ -33,7 +34,7 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
   const layouts = await scanRevisions(base, head);
   const requested = selection.dirs ?? [];
   const discovery = await discoverProjects(layouts, effectiveSettings(request), requested);
-  const scope = { request, context, layouts, fetchPackage: lazyFetcher(request, context) };
+  const scope = { request, context, layouts, fetchPackage: lazyFetcher(request, context), loader: new ModuleLoader() };
 
   const isRequested = ({ name, dir }: Project): boolean => requested.includes(name) || requested.includes(dir);
   const { previews, diagnostics } =

@@ -76,6 +76,7 @@ async function localContext({ repository }: Comparison, offline: boolean, host: 
     env,
     now,
     workDir: tmpdir(),
+    workingTree: repository?.dir,
     secrets: [],
     modules: { offline, cacheDir, hosts: [], tokens: new Map(), self },
   };

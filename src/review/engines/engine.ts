@@ -1,5 +1,6 @@
 /** What a review asks of its engines, and what they answer. */
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
+import type { ModuleLoader } from '../../runtime/config/loader';
 import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
 import type { ModuleResolver } from '../../runtime/sources/module-resolver';
 import type { DeclaredMove, OpaqueModule } from '../hazards/facts';
@@ -27,6 +28,8 @@ export interface PreviewRequest {
   readonly validateOnly: boolean;
   /** Planned as if the head's root module declared them as `moved` blocks. */
   readonly extraMoves: readonly Move[];
+  /** Share one across a review, so that each module is parsed once. */
+  readonly loader?: ModuleLoader;
   /** Milliseconds, for the time budget. */
   readonly now: () => number;
 }

@@ -1,4 +1,5 @@
 /** What a project reads, as far as that can be told without evaluating it. */
+import { MODULES_DIR } from '../../runtime/sources/modules/installed';
 import { isWithin, joinPath } from '../../runtime/sources/paths';
 import { CONFIGURATION_MENTION_HINT, MENTION_HINT, mentionsIn, type FileMention } from './file-mentions';
 import type { Layout } from './layout';
@@ -41,7 +42,7 @@ export class InputFinder {
       rootDir,
       moduleDirs: [...this.layout.reachableFrom([rootDir])],
       callPaths: [],
-      paths: [...varFiles, joinPath(rootDir, '.terraform.lock.hcl')],
+      paths: [...varFiles, joinPath(rootDir, '.terraform.lock.hcl'), joinPath(rootDir, MODULES_DIR)],
       templates: [],
       patterns: [],
       callsRemoteModules: false,

@@ -14,6 +14,7 @@ interface Message {
 }
 
 const PROGRESS_TYPES = /^(apply_(start|complete|errored)|provision_(start|complete|errored)|change_summary)$/;
+const INIT_PREAMBLE = /^Error: \w+ encountered problems during initiali/;
 const LONGEST_DETAIL = 4000;
 
 function parseMessage(text: string): Message {
@@ -49,7 +50,10 @@ function plainErrors(command: string, { stderr, stdout }: ProgramOutput): JsonDi
   if (blocks.length === 0) {
     return [{ severity: 'error', summary: `${command} failed`, detail: text.trim().slice(-LONGEST_DETAIL) }];
   }
-  return blocks.map((block) => {
+  // `init` introduces a faulty configuration with an error that says nothing, and repeats each fault.
+  const distinct = [...new Set(blocks.map((block) => `${block.trim()}\n`))];
+  const telling = distinct.filter((block) => distinct.length === 1 || !INIT_PREAMBLE.test(block));
+  return telling.map((block) => {
     const [first, ...rest] = block.split('\n');
     const body = rest.join('\n');
     const [excerpt = '', filename, line] = /^ {2}on (.+) line (\d+)\b.*\n(?: .*\n)*/m.exec(body) ?? [];
