@@ -1,6 +1,7 @@
 /** The content of `terraform show -json PLAN`: what every engine yields, and all that a review needs of a plan. */
+import type { Json } from '../../language/values/json-text';
 
-export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
+export type { Json };
 
 /** Mirrors a value's structure, with `true` at each flagged place. */
 export type JsonFlags = boolean | readonly JsonFlags[] | { readonly [key: string]: JsonFlags };

@@ -1,0 +1,55 @@
+import { compareText } from '../../language/text';
+import { identical } from '../../language/values/equality';
+import { NULL } from '../../language/values/value';
+import { formatDeclaration } from '../addresses/addresses';
+import { nearestResources } from '../eval/dependencies';
+import type { RootOutput } from '../eval/glue';
+import type { StateOutput } from '../state/records';
+import type { PlanContext } from './context';
+import type { OutputChange } from './plan';
+
+/** By name. An output that was not evaluated, because of an error or of targeting, has no change. */
+export function planOutputs(
+  context: PlanContext,
+  evaluated: ReadonlyMap<string, RootOutput>,
+): Map<string, OutputChange> {
+  const stored = context.state.outputs;
+  const goes = outputRemoval(context);
+  const changes = new Map<string, OutputChange>();
+  for (const name of [...new Set([...stored.keys(), ...evaluated.keys()])].sort(compareText)) {
+    const before = stored.get(name);
+    const after = context.mode === 'destroy' ? undefined : evaluated.get(name);
+    if (after) changes.set(name, outputChange(before, after));
+    else if (before && goes(name)) {
+      changes.set(name, {
+        action: 'delete',
+        before: before.value,
+        after: NULL,
+        wasSensitive: before.sensitive,
+        sensitive: false,
+      });
+    }
+  }
+  return changes;
+}
+
+function outputChange(stored: StateOutput | undefined, { value, sensitive }: RootOutput): OutputChange {
+  const before = stored?.value ?? NULL;
+  const wasSensitive = stored?.sensitive ?? false;
+  const same = identical(before, value) && (wasSensitive === sensitive || value.kind === 'null');
+  return { action: same ? 'no-op' : stored ? 'update' : 'create', before, after: value, wasSensitive, sensitive };
+}
+
+function outputRemoval({ request, mode, ledger }: PlanContext): (name: string) => boolean {
+  const { configuration, evaluator, targets = [] } = request;
+  if (targets.length === 0)
+    return (name) => mode === 'destroy' || configuration.root.module.outputs.get(name)?.ephemeral !== false;
+  if (mode !== 'destroy') return () => false;
+  const destroyed = new Set(ledger.changes.map(({ address }) => formatDeclaration(address)));
+  const nodes = new Map(evaluator.nodes.map((node) => [node.address, node]));
+  return (name) => {
+    const node = nodes.get(`output.${name}`);
+    const sources = node ? nearestResources(node) : [];
+    return sources.length > 0 && sources.every((source) => destroyed.has(source.node.address));
+  };
+}
