@@ -14,7 +14,7 @@ import { addressPrefix, type ModuleNode } from './configuration';
 import type { Environment } from './environment';
 import type { DeclaredResource } from './glue';
 import type { Node, ProviderLink, ProvisionerPlan, ResourceNode } from './nodes';
-import { checkProviderPassing, isEmptyProviderBlock, linkProvider } from './provider-links';
+import { isEmptyProviderBlock, linkProvider } from './provider-links';
 
 const NO_PATHS: ReadonlySet<string> = new Set();
 
@@ -133,7 +133,6 @@ export class Declarer {
 
   private call(child: ModuleNode): Node {
     const call = child.call!;
-    this.faults.push(...checkProviderPassing(child));
     if (!child.hollow) this.faults.push(...checkArguments(child));
     return { kind: 'call', child, ...this.common(`module.${call.name}`, call.range) };
   }

@@ -14,6 +14,7 @@ import type { ModuleLocation, ModuleResolver } from '../sources/module-resolver'
 import { lineage, type Configuration, type ModuleNode, type OpaqueSource } from './configuration';
 import { EarlyEvaluator } from './early';
 import type { Surroundings } from './environment';
+import { checkProviderPassing } from './provider-links';
 import { conflictingVersions, unmetVersions } from './required-version';
 
 export interface LoadOptions extends Surroundings {
@@ -37,7 +38,11 @@ export async function loadConfiguration(resolver: ModuleResolver, options: LoadO
   const versionFaults = options.symbolic ? conflictingVersions(distinct) : unmetVersions(distinct);
   return {
     configuration: { root, modules, providers: providersOf(distinct) },
-    diagnostics: distinctDiagnostics([...loading.diagnostics, ...versionFaults]),
+    diagnostics: distinctDiagnostics([
+      ...loading.diagnostics,
+      ...versionFaults,
+      ...modules.slice(1).flatMap(checkProviderPassing),
+    ]),
   };
 }
 

@@ -1,4 +1,5 @@
 /** What a provider says its configuration and objects look like. */
+import type { LanguageFunction } from '../../language/functions/function';
 import { DYNAMIC, hasDynamic, listType, mapType, objectType, setType, type Type } from '../../language/values/types';
 import type { ResourceMode } from '../addresses/addresses';
 
@@ -44,11 +45,16 @@ export interface ResourceSchema {
   readonly identity?: { readonly version: number; readonly block: BlockSchema };
 }
 
+export interface FunctionSchema extends Pick<LanguageFunction, 'parameters' | 'variadic'> {
+  readonly returns: Type;
+}
+
 export interface ProviderSchema {
   readonly provider: BlockSchema;
   readonly providerMeta?: BlockSchema;
   /** By mode, then by type name. */
   readonly resources: Readonly<Record<ResourceMode, ReadonlyMap<string, ResourceSchema>>>;
+  readonly functions?: ReadonlyMap<string, FunctionSchema>;
 }
 
 export const EMPTY_BLOCK: BlockSchema = { attributes: new Map(), blocks: new Map() };
