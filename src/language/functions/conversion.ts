@@ -47,6 +47,8 @@ function conversionTo(type: Type): LanguageFunction {
   return ofAnyValue((value) => {
     const converted = convert(value, type);
     if (converted instanceof Mismatch) throw new FunctionError(converted.message, 0);
+    if (value.kind !== 'unknown') return converted;
+    if (!value.term) return withMarks(unknownValue(converted.type), value.marks);
     // `1` and `"1"` are different values, so the converted one cannot keep its term.
     const retyped = converted.kind === 'unknown' && isPrimitiveType(type) && value.type.kind !== type.kind;
     return retyped ? withMarks(unknownValue(type, converted.refinement), value.marks) : converted;

@@ -1,7 +1,9 @@
 /** Shorthands for declaring functions and reading their arguments. */
 import type { Num } from '../values/number';
+import { refine } from '../values/refinements';
 import { DYNAMIC, NUMBER, STRING, describeTypeWithArticle, type Type } from '../values/types';
 import {
+  NOT_NULL,
   listValue,
   stringValue,
   type NumberValue,
@@ -51,6 +53,11 @@ export function ofStrings(
 /** A function from known strings to a string. */
 export function textFunction(names: readonly string[], run: (...texts: string[]) => string): LanguageFunction {
   return ofStrings(names, STRING, (...texts) => stringValue(run(...texts)));
+}
+
+/** For a function that never returns null, though Terraform does not know that of its unknown results. */
+export function unrefined(fn: LanguageFunction): LanguageFunction {
+  return { ...fn, mayReturnNull: true, foresee: (_, whole) => refine(whole, NOT_NULL) };
 }
 
 export function stringList(texts: readonly string[]): SequenceValue {

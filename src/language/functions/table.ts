@@ -9,7 +9,7 @@ import { cryptoFunctions } from './crypto';
 import { csvFunctions } from './encodings/csv';
 import { encodingFunctions } from './encodings/encodings';
 import { jsonFunctions } from './encodings/json';
-import { yamlFunctions } from './encodings/yaml';
+import { yamlFunctions } from './yaml/yaml';
 import type { FunctionEnvironment } from './environment';
 import { fileFunctions } from './files/files';
 import { templateFunctions } from './files/templates';

@@ -14,15 +14,16 @@ import {
   unknownValue,
   type Value,
 } from '../values/value';
-import { requireMapping } from './collections/shapes';
 import { FunctionError, QuotingError, quoted, type LanguageFunction } from './function';
-import { anyParameter, ofStrings } from './parameters';
+import { anyParameter, ofStrings, wrongType } from './parameters';
 
 const INDENT = '  ';
+const UNPRINTABLE = /[^\p{L}\p{M}\p{N}\p{P}\p{S} ]/gu;
+const STRING_OR_BRACKET = /"(?:[^"\\]|\\.)*"|[[\]{}]/g;
 
 export function terraformProviderFunctions(): ReadonlyMap<string, LanguageFunction> {
   return new Map([
-    ['encode_expr', encoder((value) => expression(value, ''))],
+    ['encode_expr', encoder(expression)],
     ['encode_tfvars', encoder(encodeVariables)],
     ['decode_tfvars', ofStrings(['src'], DYNAMIC, decodeVariables)],
   ]);
@@ -30,33 +31,40 @@ export function terraformProviderFunctions(): ReadonlyMap<string, LanguageFuncti
 
 function encoder(encode: (value: Value) => string): LanguageFunction {
   return {
-    parameters: [anyParameter('value', { allowNull: true, allowDynamic: true })],
+    parameters: [anyParameter('value')],
     returns: STRING,
     mayReturnNull: true,
-    run: ([value]: readonly [Value]) => (isWhollyKnown(value) ? stringValue(encode(value)) : unknownValue(STRING)),
+    run: ([value]: readonly [Value]) =>
+      isWhollyKnown(value) ? stringValue(indent(encode(value))) : unknownValue(STRING),
   };
 }
 
 function encodeVariables(value: Value): string {
-  requireMapping(value, 0);
-  if (!isMapping(value)) throw new FunctionError('argument must not be null', 0);
+  if (!isMapping(value)) throw wrongType('a map or object', value, 0);
   const invalid = [...value.entries.keys()].find((name) => !isIdentifier(name));
   if (invalid !== undefined) throw new QuotingError('a key is not a valid variable name', quoted(invalid), 0);
-  return assignments(value.entries, '');
+  return assignments(value.entries);
 }
 
-function expression(value: Value, indent: string): string {
-  if (isSequence(value)) return `[${value.items.map((item) => expression(item, indent)).join(', ')}]`;
-  if (isMapping(value))
-    return value.entries.size === 0 ? '{}' : `{\n${assignments(value.entries, indent + INDENT)}${indent}}`;
-  return value.kind === 'string' ? quoteString(value.value) : value.kind === 'unknown' ? 'null' : String(value.value);
+function quote(text: string): string {
+  return quoteString(text).replace(UNPRINTABLE, (character) => {
+    const hex = character.codePointAt(0)!.toString(16);
+    return hex.length > 4 ? `\\U${hex.padStart(8, '0')}` : `\\u${hex.padStart(4, '0')}`;
+  });
+}
+
+/** Not indented yet. */
+function expression(value: Value): string {
+  if (isSequence(value)) return `[${value.items.map(expression).join(', ')}]`;
+  if (isMapping(value)) return value.entries.size === 0 ? '{}' : `{\n${assignments(value.entries)}}`;
+  return value.kind === 'string' ? quote(value.value) : value.kind === 'unknown' ? 'null' : String(value.value);
 }
 
 /** Lines up the equals signs of each run of one-line values, as `terraform fmt` does. */
-function assignments(entries: ReadonlyMap<string, Value>, indent: string): string {
+function assignments(entries: ReadonlyMap<string, Value>): string {
   const runs: { name: string; text: string }[][] = [[]];
   for (const [key, value] of entries) {
-    const line = { name: isIdentifier(key) ? key : quoteString(key), text: expression(value, indent) };
+    const line = { name: isIdentifier(key) ? key : quote(key), text: expression(value) };
     if (line.text.includes('\n')) runs.push([line], []);
     else runs.at(-1)!.push(line);
   }
@@ -64,11 +72,28 @@ function assignments(entries: ReadonlyMap<string, Value>, indent: string): strin
   for (const run of runs) {
     const width = run.reduce((widest, { name }) => Math.max(widest, graphemeCount(name)), 0);
     for (const { name, text } of run) {
-      written += `${indent}${name}${' '.repeat(width - graphemeCount(name))} = ${text}\n`;
+      written += `${name}${' '.repeat(width - graphemeCount(name))} = ${text}\n`;
       checkLimit('valueSize', written.length);
     }
   }
   return written;
+}
+
+/** As `terraform fmt`: a line that opens brackets adds one level, which lasts until all of them are closed. */
+function indent(text: string): string {
+  const levels: number[] = [];
+  let open = 0;
+  let size = text.length;
+  return text.replace(/[^\n]+/g, (line) => {
+    const before = open;
+    for (const [token] of line.matchAll(STRING_OR_BRACKET))
+      open += '[{'.includes(token) ? 1 : ']}'.includes(token) ? -1 : 0;
+    while (levels.at(-1)! >= open) levels.pop();
+    const padding = INDENT.repeat(levels.length);
+    checkLimit('valueSize', (size += padding.length));
+    if (open > before) levels.push(before);
+    return padding + line;
+  });
 }
 
 function decodeVariables(text: string): Value {

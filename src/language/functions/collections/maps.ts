@@ -84,15 +84,16 @@ function lookup(args: readonly [MappingValue | UnknownValue, Value, ...Value[]])
   if (key.kind !== 'string') return withMarks(unknownValue(elementTypeOf(map)), marks);
   const found = isMapping(map)
     ? (map.entries.get(key.value) ?? lookupInRest(map.rest, args))
-    : lookupInUnknown(map, key.value);
+    : lookupInUnknown(map, key.value, fallback);
   const result = found ?? fallback;
   if (!result) throw new QuotingError('no default is given, and the map has no such key', quoted(key.value), 1);
   return withMarks(result, marks);
 }
 
-function lookupInUnknown({ type }: UnknownValue, key: string): Value | undefined {
-  const found = type.kind === 'object' ? type.attributes.get(key) : (type as ReturnType<typeof mapType>).element;
-  return found && unknownValue(found);
+function lookupInUnknown(map: UnknownValue, key: string, fallback: Value | undefined): Value | undefined {
+  const found = map.type.kind === 'object' ? map.type.attributes.get(key) : elementOf(map);
+  if (found) return unknownValue(found);
+  return map.term ? undefined : fallback && unknownValue(fallback.type);
 }
 
 /** A provider may have added the attribute. */

@@ -6,24 +6,22 @@ import { fingerprint } from '../../values/term';
 import { DYNAMIC, listType, memberTypes, setType, tupleType, type CollectionType, type Type } from '../../values/types';
 import { unify } from '../../values/unify';
 import {
-  isSequence,
   isWhollyKnown,
   listValue,
   tupleValue,
   unknownValue,
   withMarks,
-  type Refinement,
   type SequenceValue,
   type Value,
 } from '../../values/value';
-import { FunctionError, type FunctionGroup, type LanguageFunction } from '../function';
-import { anyParameter, parameter } from '../parameters';
+import { FunctionError, type FunctionGroup, type LanguageFunction, type Parameter } from '../function';
+import { MARKED, anyParameter, parameter } from '../parameters';
 import { convertArgument, hasOpenLength, kindOf, requireSequence } from './shapes';
 
 type Items = readonly Value[];
 
 export function setFunctions(): FunctionGroup {
-  const set = (name: string): ReturnType<typeof parameter> => parameter(name, setType(DYNAMIC));
+  const set = (name: string): Parameter => parameter(name, setType(DYNAMIC));
   const many = { parameters: [set('first_set')], variadic: set('other_sets') };
   return {
     setunion: { ...many, ...setOperation((sets) => sets.flat(), true) },
@@ -31,7 +29,7 @@ export function setFunctions(): FunctionGroup {
     setsubtract: { parameters: [set('a'), set('b')], ...setOperation(([a, b]) => filter(a!, b!, false)) },
     setproduct: {
       parameters: [],
-      variadic: anyParameter('sets', { allowMarked: true, allowUnknown: true }),
+      variadic: anyParameter('sets', MARKED),
       returns: productType,
       run: product,
     },
@@ -80,12 +78,10 @@ function productType(args: readonly Value[]): CollectionType {
   return (args.some((arg) => kindOf(arg) === 'set') ? setType : listType)(tupleType(factorTypes(args)));
 }
 
-function product(args: readonly Value[]): Value {
+function product(args: readonly SequenceValue[]): Value {
   const type = productType(args);
   const marks = args.reduce((all, arg) => all | arg.marks, 0);
-  if (!args.every((arg): arg is SequenceValue => isSequence(arg) && !hasOpenLength(arg))) {
-    return withMarks(unknownValue(type, productLength(args)), marks);
-  }
+  if (args.some(hasOpenLength)) return withMarks(unknownValue(type), marks);
   const count = args.reduce((total, { items }) => total * items.length, 1);
   if (count > 0) checkLimit('valueSize', count * args.reduce((size, arg) => size + arg.size / arg.items.length, 0));
   const types = memberTypes(type.element);
@@ -95,12 +91,4 @@ function product(args: readonly Value[]): Value {
     rows = rows.flatMap((row) => items.map((item) => [...row, item]));
   }
   return withMarks((type.kind === 'set' ? setValue : listValue)(type.element, rows.map(tupleValue)), marks);
-}
-
-/** Terraform bounds the length only where it is small. */
-function productLength(args: readonly Value[]): Refinement {
-  const longest = args.map((arg) => lengthBounds(arg).max);
-  const maxLength = longest.reduce((total, length) => total * length, 1);
-  if (longest.some((length) => length > 1024) || maxLength > 2048) return {};
-  return { minLength: Math.min(1, ...args.map((arg) => lengthBounds(arg).min)), maxLength };
 }

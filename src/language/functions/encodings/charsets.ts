@@ -10,8 +10,8 @@ const NAMES = new RegExp(
     'utf-8|utf-16(?:[bl]e)?|csutf8|csutf16(?:[bl]e)?',
     'us-ascii|us|iso646-us|ansi_x3\\.4-19(?:68|86)|iso-ir-6|csascii|ibm367|cp367',
     'iso-8859-(?:[1-9]|1[03-6])|iso_8859-(?:[1-9]|1[4-6])(?::\\d{4})?|l(?:atin)?(?:[1-68]|10)|csisolatin[1-6]',
-    'cyrillic|arabic|greek8?|hebrew|ibm819|cp819|iso-ir-100',
-    '(?:cs)?windows-?(?:874|125[0-8])|(?:cs)?koi8-?[ru]|macintosh|mac|csmacintosh',
+    'latin-9|cyrillic|arabic|greek8?|hebrew|ibm819|cp819|iso-ir-100',
+    '(?:windows-|cswindows)(?:874|125[0-8])|(?:koi8-|cskoi8)[ru]|macintosh|mac|csmacintosh',
     '(?:ibm|cp)?(?:437|85[025]|86[02356])|ibm00858|cp00858',
     'shift_jis|ms_kanji|csshiftjis|euc-jp|euc-kr|cseuckr|gbk|cp936|ms936|windows-936|gb18030|big5|csbig5',
   ].join('|')})$`,
@@ -30,7 +30,7 @@ function isUtf16WithMark(codec: string): boolean {
 
 export function encodeText(text: string, name: string): Buffer {
   const codec = codecName(name);
-  if (isUtf16WithMark(codec)) return iconv.encode(text, 'utf-16be', { addBOM: text !== '' });
+  if (isUtf16WithMark(codec)) return iconv.encode(text, 'utf-16be', { addBOM: true });
   const bytes = iconv.encode(text, codec);
   if (iconv.decode(bytes, codec, { stripBOM: false }) === text) return bytes;
   throw new FunctionError('the string has characters that this encoding lacks', 0);

@@ -5,7 +5,7 @@ import { textFunction } from '../parameters';
 import { decodeBase64, decodeUtf8 } from './bytes';
 
 const zlib = onDemand(() => import('node:zlib'));
-const gzip = onDemand(() => import('./gzip'));
+const gzip = onDemand(() => import('./gzip/gzip'));
 const charsets = onDemand(() => import('./charsets'));
 
 export function encodingFunctions(): FunctionGroup {

@@ -1,4 +1,4 @@
-/** The patterns of `fileset`: `*`, `**`, `?`, `[a-z]`, `[^a-z]`, `{a,b}` and `\` to escape. */
+/** The patterns of `fileset`: `*`, `**`, `?`, `[a-z]`, `[^a-z]`, `{a,b}` (within one path segment) and `\` to escape. */
 import { checkLimit, type TimeBudget } from '../../limits';
 import type { FileAccess } from '../environment';
 import { FunctionError } from '../function';
@@ -29,22 +29,21 @@ export function findFiles(pattern: string, files: FileAccess, budget: TimeBudget
       if (files.kind(path || '.') === 'file') found.add(path);
     } else if (!SPECIAL.test(segment)) visit(child(segment), rest, depth + 1);
     else {
-      const tokens = tokenize(segment);
+      const entries = files.list(path || '.') ?? [];
+      const alternatives = entries.length > 0 ? expandBraces(segment).map(tokenize) : [];
       if (segment === '**' && rest.length > 0) visit(path, rest, depth + 1);
-      for (const { name, kind } of files.list(path || '.') ?? []) {
-        if (!matches(tokens, [...name])) continue;
+      for (const { name, kind } of entries) {
+        if (!alternatives.some((tokens) => matches(tokens, [...name]))) continue;
         if (kind === 'file' && rest.length === 0) found.add(child(name));
         if (kind === 'directory' && segment === '**') visit(child(name), segments, depth + 1);
         else if (kind === 'directory' && rest.length > 0) visit(child(name), rest, depth + 1);
       }
     }
   };
-  for (const alternative of expandBraces(pattern)) {
-    const segments = alternative
-      .split('/')
-      .filter((segment, index, all) => segment !== '' && !(segment === '**' && all[index - 1] === '**'));
-    visit(alternative.startsWith('/') ? '/' : '', segments, 0);
-  }
+  const segments = pattern
+    .split('/')
+    .filter((part, index, all) => part !== '' && !(part === '**' && all[index - 1] === '**'));
+  visit(pattern.startsWith('/') ? '/' : '', segments, 0);
   return found;
 }
 
@@ -52,28 +51,28 @@ function malformed(): FunctionError {
   return new FunctionError('the pattern is malformed', 1);
 }
 
-function expandBraces(pattern: string): string[] {
+function expandBraces(segment: string): string[] {
   const done: string[] = [];
-  const pending = [pattern];
+  const pending = [segment];
   for (let next; (next = pending.pop()) !== undefined;) {
     const alternatives = expandFirstBraces(next);
     if (!alternatives) done.push(next);
     for (const alternative of alternatives ?? []) pending.push(alternative);
-    checkLimit('valueSize', (done.length + pending.length) * (pattern.length + PATTERN_BYTES));
+    checkLimit('valueSize', (done.length + pending.length) * (segment.length + PATTERN_BYTES));
   }
   return done;
 }
 
-function expandFirstBraces(pattern: string): string[] | undefined {
+/** Braces do not nest: the first `}` closes them. */
+function expandFirstBraces(segment: string): string[] | undefined {
   const cuts: number[] = [];
-  let depth = 0;
-  for (const { 4: plain, index } of pattern.matchAll(TOKEN)) {
-    if (plain === '{' ? depth++ === 0 : plain === ',' && depth === 1) cuts.push(index);
-    if (plain !== '}' || depth === 0 || --depth > 0) continue;
-    const [before, after] = [pattern.slice(0, cuts[0]), pattern.slice(index + 1)];
-    return cuts.map((cut, at) => before + pattern.slice(cut + 1, cuts[at + 1] ?? index) + after);
+  for (const { 4: plain, index } of segment.matchAll(TOKEN)) {
+    if (plain === (cuts.length === 0 ? '{' : ',')) cuts.push(index);
+    if (plain !== '}' || cuts.length === 0) continue;
+    const [before, after] = [segment.slice(0, cuts[0]), segment.slice(index + 1)];
+    return cuts.map((cut, at) => before + segment.slice(cut + 1, cuts[at + 1] ?? index) + after);
   }
-  if (depth > 0) throw malformed();
+  if (cuts.length > 0) throw malformed();
   return undefined;
 }
 

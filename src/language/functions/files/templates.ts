@@ -12,15 +12,7 @@ import { isIdentifier } from '../../syntax/characters';
 import { parseTemplate, type ParsedExpression } from '../../syntax/parse';
 import { unmarkDeep } from '../../values/marks';
 import { DYNAMIC, STRING } from '../../values/types';
-import {
-  UNKNOWN,
-  deepMarks,
-  isMapping,
-  isSymbolic,
-  unknownValue,
-  type StringValue,
-  type Value,
-} from '../../values/value';
+import { UNKNOWN, deepMarks, isMapping, unknownValue, type StringValue, type Value } from '../../values/value';
 import { withoutCoreNamespace } from '../call';
 import { convertArgument, kindOf, requireMapping } from '../collections/shapes';
 import { decodeUtf8 } from '../encodings/bytes';
@@ -34,7 +26,7 @@ import {
   type Functions,
   type LanguageFunction,
 } from '../function';
-import { NULL_OR_UNKNOWN, anyParameter, stringParameter } from '../parameters';
+import { NULL_OR_UNKNOWN, anyParameter, stringParameter, wrongType } from '../parameters';
 import { foreseeRead, readFile, resolvePath } from './reading';
 
 type TemplateArguments = readonly [StringValue, Value];
@@ -68,18 +60,25 @@ export function templateFunctions(environment: FunctionEnvironment, functions: F
       parameters: [stringParameter('path'), vars],
       returns: DYNAMIC,
       mayReturnNull: true,
-      run: (args: TemplateArguments, { given }) => nested(() => renderFile(args[0].value, given, files, fileScope)),
+      run: ([path, variables]: TemplateArguments, { given }) =>
+        isOpaque(variables) ? UNKNOWN : nested(() => renderFile(path.value, given, files, fileScope)),
       foresee: ([path], whole) => foreseeRead(path!, whole, environment),
     },
     templatestring: {
       parameters: [stringParameter('template'), vars],
       returns: STRING,
       run(args: TemplateArguments, context) {
-        if (mode !== 'preview') requireReference(context);
+        if (isOpaque(args[1])) return unknownValue(STRING);
+        if (mode !== 'preview') requireStringReference(context);
         return nested(() => renderString(args[0].value, context.given, stringScope));
       },
     },
   };
+}
+
+/** A term is not: each variable of the template is then a part of it. */
+function isOpaque(variables: Value): boolean {
+  return variables.kind === 'unknown' && !variables.term;
 }
 
 function without(barred: RegExp, functions: Functions): Functions {
@@ -128,11 +127,12 @@ function renderString(text: string, given: readonly Value[], scope: Omit<Scope, 
   if (limits.length > 0) throw new FunctionError('the template goes past a limit', 0, limits);
   const [first] = faults;
   if (first) throw new QuotingError('the template has errors', `${first.title}: ${first.detail.replace(/\.$/, '')}`, 0);
-  return value.kind === 'unknown' && !value.term ? unknownValue(STRING) : convertArgument(value, STRING, 0);
+  return convertArgument(value, STRING, 0);
 }
 
 /** Terraform insists on this, so that nobody mistakes the string's own interpolations for the template's. */
-function requireReference({ call }: CallContext): void {
+function requireStringReference({ call, given }: CallContext): void {
+  if (given[0]!.kind !== 'string') throw wrongType('a string', given[0]!, 0);
   const isReference = (expression: Expression): boolean =>
     expression.kind === 'reference' ||
     (expression.kind === 'access' &&
@@ -151,7 +151,6 @@ function render(
   variables: Value,
   scope: Omit<Scope, 'resolve'>,
 ): { value: Value; faults: readonly Diagnostic[] } {
-  if (variables.kind === 'unknown' && !isSymbolic(variables)) return { value: UNKNOWN, faults: [] };
   if (kindOf(variables) !== 'dynamic') requireMapping(variables, 1);
   const names = isMapping(variables) ? [...variables.entries.keys()] : [];
   const invalid = names.find((name) => !isIdentifier(name));
@@ -172,5 +171,7 @@ function render(
     .filter((binding) => 'severity' in binding);
   const faults = [...diagnostics, ...missing];
   const value = faults.length > 0 ? UNKNOWN : evaluate(expression, { ...scope, resolve }, faults);
+  if (value.kind === 'null')
+    faults.push(error('Template result is null', 'A template must not give null.', expression));
   return { value: unmarkDeep(value, deepMarks(variables)), faults };
 }

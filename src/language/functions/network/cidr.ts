@@ -77,7 +77,9 @@ function netmask(text: string): string {
 }
 
 function subnetOf({ value, bits, length }: Prefix, { newBits, number }: Subnet, argument: number): string {
-  if (newBits < 0) throw new FunctionError('the number of new bits must not be negative', argument);
+  if (length + newBits < 0 || (newBits < 0 && number !== 0n)) {
+    throw new FunctionError('the number of new bits must not be negative', argument);
+  }
   if (length + newBits > bits) {
     throw new QuotingError(
       'the address is too short for the new bits',

@@ -25,6 +25,7 @@ import {
   stringParameter,
   textFunction,
   textsOf,
+  unrefined,
 } from '../parameters';
 import { lowerCase, titleCase, upperCase } from './letter-case';
 import { replaceMatches } from './regex';
@@ -54,7 +55,7 @@ export function stringFunctions(): FunctionGroup {
       return stringList(separator === '' ? [...text] : text.split(separator));
     }),
     endswith: ofStrings(['str', 'suffix'], BOOL, (text, suffix) => boolValue(text.endsWith(suffix))),
-    strcontains: ofStrings(['str', 'substr'], BOOL, (text, part) => boolValue(text.includes(part))),
+    strcontains: unrefined(ofStrings(['str', 'substr'], BOOL, (text, part) => boolValue(text.includes(part)))),
     startswith: {
       parameters: [stringParameter('str', { allowUnknown: true }), stringParameter('prefix')],
       returns: BOOL,

@@ -1,7 +1,7 @@
 import { NUMBER } from '../../values/types';
 import { numberValue } from '../../values/value';
 import { FunctionError, QuotingError, quoted, type FunctionGroup } from '../function';
-import { ofStrings, textFunction } from '../parameters';
+import { ofStrings, textFunction, unrefined } from '../parameters';
 import {
   NANOSECONDS_PER_SECOND,
   formatOffset,
@@ -33,15 +33,17 @@ const UNITS: Readonly<Record<string, bigint>> = {
 export function timeFunctions(): FunctionGroup {
   return {
     formatdate: textFunction(['format', 'time'], formatDate),
-    timeadd: textFunction(['timestamp', 'duration'], (text, duration) => {
-      const { nanoseconds, offsetMinutes } = parseTimestamp(text, 0);
-      return formatTimestamp({ nanoseconds: nanoseconds + parseDuration(duration), offsetMinutes });
-    }),
+    timeadd: unrefined(textFunction(['timestamp', 'duration'], addDuration)),
     timecmp: ofStrings(['timestamp_a', 'timestamp_b'], NUMBER, (a, b) => {
       const difference = parseTimestamp(a, 0, 'lenient').nanoseconds - parseTimestamp(b, 1, 'lenient').nanoseconds;
       return numberValue(Math.sign(Number(difference)));
     }),
   };
+}
+
+function addDuration(text: string, duration: string): string {
+  const { nanoseconds, offsetMinutes } = parseTimestamp(text, 0);
+  return formatTimestamp({ nanoseconds: nanoseconds + parseDuration(duration), offsetMinutes });
 }
 
 function parseDuration(text: string): bigint {
@@ -62,7 +64,8 @@ function formatDate(format: string, text: string): string {
   const fields = dateFields(wallClock(timestamp), timestamp.offsetMinutes);
   return format.replace(DATE_TOKEN, (token, literal?: string, closing?: string) => {
     if (token === "''") return "'";
-    if (closing === '') throw new FunctionError('the format has a quote that is not closed', 0);
+    if (closing === '' && !literal!.endsWith("'"))
+      throw new FunctionError('the format has a quote that is not closed', 0);
     if (literal !== undefined) return literal.replaceAll("''", "'");
     const field = fields[token[0]!]?.[token.length - 1];
     if (field === undefined)

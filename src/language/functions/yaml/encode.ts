@@ -2,6 +2,7 @@
 import { checkLimit } from '../../limits';
 import { termText } from '../../values/print';
 import { isMapping, isSequence, type MappingValue, type Value } from '../../values/value';
+import { SHORT_ESCAPES } from './scalar-text';
 
 const INDENT = 2;
 const LINE_WIDTH = 80;
@@ -9,27 +10,11 @@ const LONGEST_SIMPLE_KEY = 128;
 
 const PLAIN_ASCII = /^[ !#-[\]-~]*$/;
 const UNPRINTABLE = /[^\n -~\xa0-\ud7ff\ue000-\ufefe\uff00-\ufffd]/u;
+const NEEDS_ESCAPE = /["\\\n\u2028\u2029]/;
 const LINE_BREAK = /[\n\r\x85\u2028\u2029]/;
 const SPACE_AT_LINE_END = / (?:[\n\u2028\u2029]|$)/;
 const TEXT_OF_LINE = /[^\n\u2028\u2029]+/g;
 const BYTE_ORDER_MARK = '\ufeff';
-
-const SHORT_ESCAPES: Readonly<Record<string, string>> = {
-  '\0': '0',
-  '\x07': 'a',
-  '\b': 'b',
-  '\t': 't',
-  '\n': 'n',
-  '\v': 'v',
-  '\f': 'f',
-  '\r': 'r',
-  '\x1b': 'e',
-  '"': '"',
-  '\\': '\\',
-  '\x85': 'N',
-  '\u2028': 'L',
-  '\u2029': 'P',
-};
 
 /** Ignores marks. A term is written as a string of its source text, which is how a preview shows it. */
 export function encodeYaml(value: Value): string {
@@ -109,7 +94,7 @@ function doubleQuoted(content: string, indent: number, column: number): string {
       checkLimit('valueSize', written.length);
     } else {
       const piece =
-        escapeAll || character in SHORT_ESCAPES || UNPRINTABLE.test(character) ? escape(character) : character;
+        escapeAll || NEEDS_ESCAPE.test(character) || UNPRINTABLE.test(character) ? escape(character) : character;
       written += piece;
       at += piece.length;
     }
@@ -119,7 +104,7 @@ function doubleQuoted(content: string, indent: number, column: number): string {
 }
 
 function escape(character: string): string {
-  const short = character === '\xa0' ? '_' : SHORT_ESCAPES[character];
+  const short = Object.keys(SHORT_ESCAPES).find((letter) => SHORT_ESCAPES[letter] === character);
   if (short) return `\\${short}`;
   const code = character.codePointAt(0)!;
   const [letter, digits] = code <= 0xff ? ['x', 2] : code <= 0xffff ? ['u', 4] : ['U', 8];
