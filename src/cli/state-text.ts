@@ -1,16 +1,13 @@
 /** Objects in a state, as `state show` prints them. */
 import { DiagnosticError } from '../language/diagnostics';
-import { isIdentifier, quoteString } from '../language/syntax/characters';
-import { Mismatch } from '../language/values/convert';
-import { typedValueFromJson, valueFromJson } from '../language/values/json';
-import { markPaths } from '../language/values/marks';
-import { SENSITIVE, isMapping, isSequence, type MappingValue, type Value } from '../language/values/value';
+import { isIdentifier } from '../language/syntax/characters';
+import { valueFromJson } from '../language/values/json';
+import { isMapping, isSequence, type MappingValue, type Value } from '../language/values/value';
 import { embeddedJson } from '../review/plans/json-text';
 import { formatInstance, type InstanceAddress } from '../runtime/addresses/addresses';
-import { providerOf } from '../runtime/plan/stored-objects';
+import { providerOf, storedValue } from '../runtime/plan/stored-objects';
 import type { Providers } from '../runtime/providers/pool';
-import { blockType, type BlockSchema } from '../runtime/providers/schema';
-import { markSensitive } from '../runtime/providers/schema-values';
+import type { BlockSchema } from '../runtime/providers/schema';
 import { fault } from '../runtime/state/fault';
 import type { StateObject } from '../runtime/state/records';
 
@@ -21,22 +18,16 @@ export async function objectText(address: InstanceAddress, object: StateObject, 
   const { schema, diagnostics } = await providers.unconfigured(providerOf(object).source);
   const failure = diagnostics.find(({ severity }) => severity === 'error');
   if (failure) throw new DiagnosticError(failure);
-  const block = schema?.resources[address.mode].get(address.type)?.block;
-  const value = block && decode(object, block);
-  if (!block || !value) {
+  const resource = schema?.resources[address.mode].get(address.type);
+  const value = storedValue(object, resource);
+  if (!resource || !value) {
     const detail = `${formatInstance(address)} does not fit its provider's schema. An apply will upgrade it.`;
     throw fault('Failed to read the object', detail);
   }
   const keyword = address.mode === 'managed' ? 'resource' : address.mode;
-  const header = `${keyword} ${quoteString(address.type)} ${quoteString(address.name)}`;
-  const lines = blockLines(header, markSensitive(value, block), block);
+  const header = `${keyword} ${JSON.stringify(address.type)} ${JSON.stringify(address.name)}`;
+  const lines = blockLines(header, value, resource.block);
   return `# ${formatInstance(address)}:${object.tainted ? ' (tainted)' : ''}\n${lines.join('\n')}\n`;
-}
-
-function decode({ content }: StateObject, block: BlockSchema): Value | undefined {
-  if (content.kind === 'value') return content.value;
-  const value = content.flat ? undefined : typedValueFromJson(content.json, blockType(block));
-  return value && !(value instanceof Mismatch) ? markPaths(value, content.sensitivePaths, SENSITIVE) : undefined;
 }
 
 function indented(lines: readonly string[]): string[] {
@@ -59,11 +50,11 @@ function blocksOf(name: string, value: Value, nesting: string): [header: string,
   if (value.marks) return [[name, value]];
   if (isSequence(value)) return value.items.map((item) => [name, item]);
   if (nesting !== 'map') return [[name, value]];
-  return Array.from((value as MappingValue).entries, ([label, item]) => [`${name} ${quoteString(label)}`, item]);
+  return Array.from((value as MappingValue).entries, ([label, item]) => [`${name} ${JSON.stringify(label)}`, item]);
 }
 
 function attributeLines(entries: readonly (readonly [string, Value])[]): string[] {
-  const labels = entries.map(([name]) => (isIdentifier(name) ? name : quoteString(name)));
+  const labels = entries.map(([name]) => (isIdentifier(name) ? name : JSON.stringify(name)));
   const width = labels.reduce((widest, label) => Math.max(widest, label.length), 0);
   return entries.flatMap(([, value], index) => {
     const [first, ...rest] = valueLines(value);
@@ -89,5 +80,5 @@ function enclosed(open: string, lines: readonly string[], close: string): string
 function stringLines(text: string): string[] {
   const document = embeddedJson(text);
   if (document) return enclosed('jsonencode(', valueLines(valueFromJson(document)), ')');
-  return text.includes('\n') ? enclosed('<<-EOT', text.trimEnd().split('\n'), 'EOT') : [quoteString(text)];
+  return text.includes('\n') ? enclosed('<<-EOT', text.trimEnd().split('\n'), 'EOT') : [JSON.stringify(text)];
 }

@@ -1,6 +1,5 @@
 /** Values as `output` and `console` print them. */
 import { compareText } from '../language/text';
-import { quoteString } from '../language/syntax/characters';
 import { isCollectionType, isPrimitiveType, type Type } from '../language/values/types';
 import { EPHEMERAL, SENSITIVE, isMapping, type Value } from '../language/values/value';
 import type { StateOutput } from '../runtime/state/records';
@@ -22,14 +21,14 @@ export function valueText(value: Value, indent = ''): string {
     case 'null':
       return nullText(value.type);
     case 'string':
-      return value.value.includes('\n') ? heredoc(value.value, indent) : quoteString(value.value);
+      return value.value.includes('\n') ? heredoc(value.value, indent) : JSON.stringify(value.value);
     case 'number':
     case 'bool':
       return value.value.toString();
   }
   const inner = `${indent}  `;
   const members = isMapping(value)
-    ? Array.from(value.entries, ([key, entry]) => `${quoteString(key)} = ${valueText(entry, inner)}`)
+    ? Array.from(value.entries, ([key, entry]) => `${JSON.stringify(key)} = ${valueText(entry, inner)}`)
     : value.items.map((item) => `${valueText(item, inner)},`);
   const body = members.length > 0 ? `\n${inner}${members.join(`\n${inner}`)}\n${indent}` : '';
   const literal = isMapping(value) ? `{${body}}` : `[${body}]`;

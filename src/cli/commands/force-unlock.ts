@@ -1,9 +1,8 @@
-import { createInterface } from 'node:readline';
 import { failingAs } from '../../runtime/state/fault';
 import { openRootBackend } from '../../runtime/state/open-backend';
 import { defineCommand } from '../command';
 import { UsageError } from '../flags';
-import type { CliHost } from '../host';
+import { confirm } from '../questions';
 import { NO_COLOR_FLAG, contextOf } from '../state-flags';
 
 export const forceUnlockCommand = defineCommand(
@@ -16,7 +15,8 @@ export const forceUnlockCommand = defineCommand(
   async ({ flags, positionals: [id, ...others] }, host) => {
     if (id === undefined || others.length > 0) throw new UsageError("Give exactly one argument, the lock's ID.");
     const { store, close } = await openRootBackend(contextOf(host));
-    if (!flags.force && !(await confirmed(host, store.name))) {
+    const question = `Unlock ${store.name}? If the lock's holder still runs, the state can be damaged.`;
+    if (!flags.force && !(await confirm(host, question))) {
       host.stdout.write('force-unlock cancelled.\n');
       return 1;
     }
@@ -25,13 +25,3 @@ export const forceUnlockCommand = defineCommand(
     return 0;
   },
 );
-
-async function confirmed(host: CliHost, name: string): Promise<boolean> {
-  host.stdout.write(
-    `Unlock ${name}? If the lock's holder still runs, the state can be damaged.\nType "yes" to go on: `,
-  );
-  const lines = createInterface({ input: host.stdin });
-  const answer = await lines[Symbol.asyncIterator]().next();
-  lines.close();
-  return !answer.done && answer.value.trim() === 'yes';
-}

@@ -56,7 +56,7 @@ export async function replaceFile(path: string, content: string | Buffer, option
 /** Removes what a `replaceFile` that was killed left beside `path`. */
 export async function removeUnfinished(path: string): Promise<void> {
   const name = basename(path);
-  for (const entry of await readdir(dirname(path))) {
+  for (const entry of (await unlessMissing(readdir(dirname(path)))) ?? []) {
     if (entry.startsWith(name) && UNFINISHED.test(entry.slice(name.length))) {
       await rm(join(dirname(path), entry), { force: true });
     }

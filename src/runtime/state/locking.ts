@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LockInfo, StateStore } from './backends/backend';
 import { describeLock, newLockInfo } from './backends/lock-info';
-import { failingAs, fault } from './fault';
+import { failingAs, fault, reasonOf } from './fault';
 
 const TITLE = 'Error acquiring the state lock';
 const FIRST_PAUSE_MS = 100;
@@ -20,17 +20,32 @@ export interface LockOptions {
   readonly onWaiting?: () => void;
 }
 
-export async function acquireLock(store: StateStore, options: LockOptions, now: () => number): Promise<void> {
+/** Gives the way to release the lock. */
+export async function acquireLock(
+  store: StateStore,
+  options: LockOptions,
+  now: () => number,
+): Promise<() => Promise<void>> {
   const { operation, lockTimeout = 0, signal, onWaiting } = options;
   let remaining = lockTimeout;
   for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-    const attempt = await failingAs(TITLE, store.name, () => store.lock(newLockInfo(operation, store.name, now())));
-    if (attempt.acquired) return;
+    const info = newLockInfo(operation, store.name, now());
+    const attempt = await failingAs(TITLE, store.name, () => store.lock(info));
+    if (attempt.acquired) return () => releaseLock(store, info.ID);
     if (remaining <= 0 || signal?.aborted) throw fault(TITLE, lockedDetail(store.name, attempt.holder));
     if (pause === FIRST_PAUSE_MS) onWaiting?.();
     await sleep(Math.min(pause, remaining), undefined, { signal }).catch(() => undefined);
     if (signal?.aborted) throw fault(TITLE, `The wait for the lock on ${store.name} was interrupted.`);
     remaining -= pause;
+  }
+}
+
+async function releaseLock(store: StateStore, id: string): Promise<void> {
+  try {
+    await store.unlock();
+  } catch (cause) {
+    const advice = `If it stays locked, run "planwright force-unlock ${id}".`;
+    throw fault('Error releasing the state lock', `${store.name}: ${reasonOf(cause)} ${advice}`);
   }
 }
 

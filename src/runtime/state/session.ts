@@ -105,15 +105,14 @@ export async function withState<T>(
   options: LockOptions,
   work: (session: StateSession) => T | Promise<T>,
 ): Promise<T> {
-  const { store } = handle;
   try {
     if (options.lock === false) return await readAndRun(handle, work);
-    await acquireLock(store, options, handle.now);
+    const release = await acquireLock(handle.store, options, handle.now);
     const result = await readAndRun(handle, work).catch(async (cause: unknown) => {
-      await store.unlock().catch(() => undefined); // The first fault says more.
+      await release().catch(() => undefined); // The first fault says more.
       throw cause;
     });
-    await failingAs('Error releasing the state lock', store.name, () => store.unlock());
+    await release();
     return result;
   } finally {
     await handle.close?.();

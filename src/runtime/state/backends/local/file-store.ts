@@ -17,7 +17,8 @@ export class FileStore implements StateStore {
   /** The file that is written. */
   readonly localPath: string;
   private readPath: string;
-  private backupPath: string | undefined;
+  private written = false;
+  private readonly backupPath: string | undefined;
   private readonly fileLock: FileLock;
 
   constructor({ path, outPath = path, backupPath = `${outPath}.backup` }: FilePaths, { dir, now }: BackendContext) {
@@ -37,15 +38,14 @@ export class FileStore implements StateStore {
   }
 
   async write(content: Buffer): Promise<void> {
-    await this.backUp();
+    if (!this.written) await this.prepare();
+    this.written = true;
     await replaceFile(this.localPath, content, { beforeRename: (path) => this.fileLock.extendTo(path) });
     this.readPath = this.localPath;
   }
 
-  async lock(info: LockInfo): Promise<LockAttempt> {
-    const attempt = await this.fileLock.acquire(info);
-    if (attempt.acquired) await removeUnfinished(this.localPath);
-    return attempt;
+  lock(info: LockInfo): Promise<LockAttempt> {
+    return this.fileLock.acquire(info);
   }
 
   unlock(): Promise<void> {
@@ -56,14 +56,14 @@ export class FileStore implements StateStore {
     return this.fileLock.force(id);
   }
 
-  private async backUp(): Promise<void> {
+  /** Before the first write: clears away what a killed process left, and makes the backup. */
+  private async prepare(): Promise<void> {
+    await removeUnfinished(this.localPath);
     if (this.backupPath === undefined) return;
+    await removeUnfinished(this.backupPath);
     for (const source of [this.localPath, this.readPath]) {
       const content = await readIfPresent(source);
-      if (!content?.length) continue;
-      await replaceFile(this.backupPath, content, { mode: await modeOf(source) });
-      break;
+      if (content?.length) return replaceFile(this.backupPath, content, { mode: await modeOf(source) });
     }
-    this.backupPath = undefined;
   }
 }
