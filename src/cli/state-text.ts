@@ -3,7 +3,7 @@ import { DiagnosticError } from '../language/diagnostics';
 import { isIdentifier } from '../language/syntax/characters';
 import { valueFromJson } from '../language/values/json';
 import { isMapping, isSequence, type MappingValue, type Value } from '../language/values/value';
-import { embeddedJson } from '../review/plans/json-text';
+import { embeddedJson } from '../review/plans/embedded-json';
 import { formatInstance, type InstanceAddress } from '../runtime/addresses/addresses';
 import { providerOf, storedValue } from '../runtime/plan/stored-objects';
 import type { Providers } from '../runtime/providers/pool';
