@@ -93,6 +93,7 @@ function removedBlocks({ source, objects }: Transfer): string[] {
 
 function importBlocks({ target, objects }: Transfer): string[] {
   const blocks = objects.map(({ old, fresh }) => {
+    if (fresh.mode === 'module') return `# Import each resource of ${fresh.address}.\n`;
     const id = member(old.change.before, 'id');
     const isKnown = typeof id === 'string' && !id.includes('${');
     return `import {\n  to = ${fresh.address}\n  id = ${isKnown ? quoteString(id) : '"..." # The ID of the existing object'}\n}\n`;

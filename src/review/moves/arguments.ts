@@ -1,6 +1,6 @@
 /** An object's arguments in a form made for comparing, and the comparison. */
-import { embeddedJson } from '../plans/json-text';
-import { forEachLeaf, isObject, Unknown, type Path, type PlanValue } from '../plans/values';
+import { embeddedJson } from '../plans/embedded-json';
+import { canonical, forEachLeaf, isList, isObject, Unknown, type Path, type PlanValue } from '../plans/values';
 
 export interface Arguments {
   /** By argument, the values inside it by path. Empty and zero values are left out, as unset ones are. */
@@ -34,19 +34,21 @@ export function argumentsOf(
     const content = leaf instanceof Unknown ? leaf.text : leaf;
     const document = typeof content === 'string' ? embeddedJson(content) : content;
     if (content === undefined) unknown.add(path.join('.'));
-    else if (typeof document === 'object') forEachLeaf(document, add, [...path]);
+    else if (isObject(document) || isList(document)) forEachLeaf(document, add, [...path]);
     else if (content && !DERIVED.has(argument)) {
-      const text = typeof content === 'string' ? simplify(content, argument) : JSON.stringify(content);
+      const text = typeof content === 'string' ? simplify(content, argument) : canonical(content);
       known.set(argument, (known.get(argument) ?? new Map<string, string>()).set(path.join('.'), text));
     }
   };
-  forEachLeaf(type === 'terraform_data' ? dataArguments(value) : value, add);
+  forEachLeaf(ownArguments(type, value), add);
   return { known, unknown };
 }
 
-/** terraform_data keeps all that it is given under `input`, and repeats it as `output`. */
-function dataArguments(value: PlanValue): PlanValue {
+function ownArguments(type: string, value: PlanValue): PlanValue {
   if (!isObject(value)) return value;
+  if (type === 'module') return { ...value, source: null, version: null };
+  if (type !== 'terraform_data') return value;
+  // terraform_data keeps all that it is given under `input`, and repeats it as `output`.
   const { input = null, triggers_replace = null } = value;
   return { ...(isObject(input) ? input : { input }), triggers_replace };
 }

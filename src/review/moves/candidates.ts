@@ -54,18 +54,18 @@ function relatives(node: PlanNode): PlanNode[] {
   const viaDependents = dependentsOf(node).flatMap(({ node: { partner } }) => (partner ? targetsOf(partner) : []));
   return [...viaTargets, ...viaDependents]
     .map((neighbour) => neighbour.node)
-    .filter((other) => !other.partner && other.resource.type === node.resource.type)
+    .filter((other) => !other.partner && other.kind === node.kind)
     .slice(0, MAX_CANDIDATES);
 }
 
 /** What each object can be found by. A real plan's old side also has computed values, which are left out. */
 export function featuresOf(destroyed: readonly PlanNode[], created: readonly PlanNode[]): Map<PlanNode, string[]> {
   const [oldPaths, newPaths] = [destroyed, created].map(
-    (nodes) => new Set(nodes.flatMap((node) => valuesOf(node).map(([path]) => `${node.resource.type} ${path}`))),
+    (nodes) => new Set(nodes.flatMap((node) => valuesOf(node).map(([path]) => `${node.kind} ${path}`))),
   );
   const features = new Map<PlanNode, string[]>();
   for (const node of [...destroyed, ...created]) {
-    const { type, name } = node.resource;
+    const [type, name] = [node.kind, node.resource.name];
     const values = valuesOf(node)
       .filter(([path]) => oldPaths!.has(`${type} ${path}`) && newPaths!.has(`${type} ${path}`))
       .map(([path, text]) => `${path}=${text}`);

@@ -1,7 +1,7 @@
 /** The two sides of a plan as graphs of objects: what was there and what will be, with the references among each. */
 import type { JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
 import { actionOf, allChanges } from '../plans/actions';
-import { isImpliedMove, joinSteps, KEY_PATTERN, stepsOf, type Step } from '../plans/address';
+import { containersOf, isImpliedMove, joinSteps, KEY_PATTERN, stepsOf, type Step } from '../plans/address';
 import { addTo } from '../plans/groups';
 import { afterValue, member } from '../plans/values';
 import { argumentsOf, type Arguments } from './arguments';
@@ -12,6 +12,8 @@ export interface PlanNode {
   /** The address that a `moved` block has to name. */
   readonly address: string;
   readonly steps: readonly Step[];
+  /** Only objects of one kind are paired: a resource type, or the source of an opaque module. */
+  readonly kind: string;
   arguments: Arguments;
   /** By argument, the destroyed or created objects that this one refers to. */
   readonly refersTo: Map<string, PlanNode[]>;
@@ -37,11 +39,25 @@ const HANDLES = ['id', 'arn', 'self_link'];
 function nodeOf(resource: JsonResourceChange): PlanNode {
   const { previous_address: previous } = resource;
   const address = previous && isImpliedMove(previous, resource.address) ? previous : resource.address;
-  return { resource, address, steps: stepsOf(address), arguments: NO_ARGUMENTS, refersTo: new Map(), dependents: [] };
+  return {
+    resource,
+    address,
+    kind: kindOf(resource),
+    steps: stepsOf(address),
+    arguments: NO_ARGUMENTS,
+    refersTo: new Map(),
+    dependents: [],
+  };
 }
 
+function kindOf({ mode, type, change }: JsonResourceChange): string {
+  const source = mode === 'module' ? member(change.before ?? change.after, 'source') : undefined;
+  return typeof source === 'string' ? source.replace(/\?.*/, '') : type;
+}
+
+/** A preview plans a module that it could not read as a single object. */
 export function managedChanges(plan: JsonPlan): JsonResourceChange[] {
-  return allChanges(plan).filter(({ mode, deposed }) => mode === 'managed' && !deposed);
+  return allChanges(plan).filter(({ mode, deposed }) => (mode === 'managed' || mode === 'module') && !deposed);
 }
 
 /** `undefined` if no type is both destroyed and created, which is the usual case and costs little to see. */
@@ -80,10 +96,13 @@ function termSimplifier(
   return (text, argument) => {
     if (!text.includes('${')) return text;
     return text.replace(INSTANCE, (address) => {
-      const target = targets.get(address);
+      const place = containersOf(address).findLast((container) => targets.has(container));
+      const target = place === undefined ? undefined : targets.get(place);
       link(node, argument, target);
       // A data source moves along with the resources that use it, and needs no block.
-      return target ? `@${target.resource.type}` : address.replace(/^(?:module\..*\.)?data\.([\w-]+)$/, 'data.$1');
+      return target
+        ? `@${target.resource.type}${address.slice(place!.length)}`
+        : address.replace(/^(?:module\..*\.)?data\.([\w-]+)$/, 'data.$1');
     });
   };
 }

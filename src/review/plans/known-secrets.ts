@@ -1,7 +1,8 @@
+import { ExactNumber } from '../../language/values/json-text';
 import type { Json, JsonChange, JsonFlags, JsonPlan } from '../../runtime/plan/json-plan';
 import { allChanges } from './actions';
 import { impliedMarks } from './implied-marks';
-import { embeddedJson } from './json-text';
+import { embeddedJson } from './embedded-json';
 import { couldBeSecret } from './secret-names';
 import { mapSecrets, type SecretVisitor } from './secret-walk';
 import { forEachLeaf, isList, isObject, member } from './values';
@@ -99,7 +100,8 @@ function visitDataSources(module: Json | undefined, visit: Visit): void {
 function collector(known: KnownSecrets): SecretVisitor {
   const addLeaves = (value: Json, shortest: number): void =>
     forEachLeaf(value, (leaf) => {
-      if (typeof leaf === 'number' && String(leaf).length >= SHORTEST_PART) known.add(String(leaf));
+      const isNumber = typeof leaf === 'number' || leaf instanceof ExactNumber;
+      if (isNumber && String(leaf).length >= SHORTEST_PART) known.add(String(leaf));
       if (typeof leaf !== 'string' || leaf.length < shortest || !couldBeSecret(leaf)) return;
       known.add(leaf);
       // Most of a secret document is not secret, such as a host's name: only its parts that look it spread.

@@ -1,10 +1,11 @@
 import { readFileSync, statSync } from 'node:fs';
 import { DiagnosticError, error } from '../../language/diagnostics';
-import { checkLimit, LimitExceeded } from '../../language/limits';
+import { checkLimit } from '../../language/limits';
+import { JsonSyntaxError, parseJson } from '../../language/values/json-text';
 import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
-import { parseExactJson } from './json-text';
+
 import { planShapeFault } from './shape';
-import { isObject, isTooDeep, member } from './values';
+import { isObject, member } from './values';
 
 const HOW_TO_MAKE_ONE = 'Run "terraform plan -out=tfplan", then "terraform show -json tfplan > plan.json".';
 
@@ -38,7 +39,7 @@ function readBounded(path: string, name: string): Uint8Array {
 export function parsePlan(bytes: Uint8Array, name: string): JsonPlan {
   checkLimit('planSize', bytes.length);
   const document = parseDocument(decode(bytes, name), name);
-  if (isTooDeep(document)) throw new LimitExceeded('nesting');
+
   const version = member(document, 'format_version');
   if (isState(document)) refuse('State instead of a plan', `${name} holds a state. ${HOW_TO_MAKE_ONE}`);
   if (typeof version !== 'string' || !PLAN_FIELDS.some((field) => member(document, field) !== undefined)) {
@@ -83,9 +84,10 @@ function parseDocument(text: string, name: string): Json {
     refuse('Event stream instead of a plan', `${name} is the log that "plan -json" prints. ${HOW_TO_MAKE_ONE}`);
   }
   try {
-    return parseExactJson(text);
+    return parseJson(text);
   } catch (cause) {
-    return refuse('Invalid plan', `${name} ${describeSyntaxFault(text, (cause as Error).message)}`);
+    if (!(cause instanceof JsonSyntaxError)) throw cause;
+    return refuse('Invalid plan', `${name} ${describeSyntaxFault(text, cause.message)}`);
   }
 }
 
@@ -95,11 +97,6 @@ function describeSyntaxFault(text: string, message: string): string {
   }
   if (!/^\s*[{[]/.test(text))
     return `is not JSON: it may be a plan as text, or start with log lines. ${HOW_TO_MAKE_ONE}`;
-  const position = Number(/at position (\d+)/.exec(message)?.[1] ?? NaN);
-  if (message.includes('end of JSON') || position >= text.trimEnd().length)
-    return 'is cut short: its JSON does not end.';
-  const place = Number.isNaN(position) ? '' : ` at line ${text.slice(0, position).split('\n').length}`;
-  if (message.includes('after JSON'))
-    return `goes on after its first JSON document${place}. Give each plan its own file.`;
-  return `is not valid JSON${place}.`;
+  if (/\n\{\s*"format_version"/.test(text)) return 'holds several plans. Give each its own file.';
+  return `cannot be read: ${message}.`;
 }

@@ -110,9 +110,6 @@ function masker(known: KnownSecrets): SecretVisitor {
   };
   return {
     secret,
-    other: (value, place) => {
-      const masked = known.replaceIn(String(value), (copy) => secret(copy, place));
-      return masked === String(value) ? value : masked;
-    },
+    other: (text, place) => known.replaceIn(text, (copy) => secret(copy, place)),
   };
 }

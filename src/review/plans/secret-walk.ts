@@ -1,6 +1,7 @@
 /** One walk over a value serves both to collect its secrets and to replace them. */
+import { ExactNumber, stringifyJson } from '../../language/values/json-text';
 import type { Json, JsonFlags } from '../../runtime/plan/json-plan';
-import { embeddedJson } from './json-text';
+import { embeddedJson } from './embedded-json';
 import { couldBeSecret, DESCRIPTIVE_KEY, isSecretName, NAME_KEY, VALUE_KEY } from './secret-names';
 import { concealInText } from './secret-text';
 import { isList, isObject, member } from './values';
@@ -9,7 +10,7 @@ export interface SecretVisitor {
   /** Gives the stand-in for a secret. `place` is its path without list indexes. */
   secret(value: Json, place: string, isMarked: boolean): string;
   /** Sees each other string or number, and may mask more of it. */
-  other(value: string | number, place: string): string | number;
+  other(text: string, place: string): string;
 }
 
 interface Position {
@@ -30,8 +31,11 @@ function walk(value: Json, at: Position, visitor: SecretVisitor): Json {
   if (at.marks.includes(true)) return visitor.secret(value, at.place, true);
   if (typeof value === 'boolean') return value;
   if (typeof value === 'string') return walkString(value, at, visitor);
-  if (typeof value === 'number') {
-    return at.isNamedSecret && value > 999 ? visitor.secret(value, at.place, false) : visitor.other(value, at.place);
+  if (typeof value === 'number' || value instanceof ExactNumber) {
+    const digits = String(value);
+    if (at.isNamedSecret && digits.length > 3) return visitor.secret(value, at.place, false);
+    const masked = visitor.other(digits, at.place);
+    return masked === digits ? value : masked;
   }
   if (!isList(value)) return walkObject(value, at, visitor);
   const items = value.map((item, index) => {
@@ -74,8 +78,8 @@ function walkString(text: string, at: Position, visitor: SecretVisitor): Json {
   const document = embeddedJson(text);
   if (isObject(document) || isList(document)) {
     const masked = walk(document, { ...at, marks: [] }, visitor);
-    return visitor.other(masked === document ? text : JSON.stringify(masked), at.place);
+    return visitor.other(masked === document ? text : stringifyJson(masked), at.place);
   }
-  const rest = String(visitor.other(text, at.place));
+  const rest = visitor.other(text, at.place);
   return concealInText(rest, (secret, label) => visitor.secret(secret, `${at.place} ${label}`, false));
 }

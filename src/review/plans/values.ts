@@ -1,4 +1,4 @@
-import { LIMITS } from '../../language/limits';
+import { ExactNumber } from '../../language/values/json-text';
 import type { Json, JsonChange, JsonFlags } from '../../runtime/plan/json-plan';
 
 /** A value known only after apply. A preview can say what it stands for, as source text. */
@@ -7,7 +7,8 @@ export class Unknown {
 }
 
 export type PlanObject = { readonly [key: string]: PlanValue };
-export type PlanValue = null | boolean | number | string | Unknown | readonly PlanValue[] | PlanObject;
+export type Leaf = boolean | number | string | ExactNumber | Unknown;
+export type PlanValue = null | Leaf | readonly PlanValue[] | PlanObject;
 
 export function isList(value: Json | undefined): value is readonly Json[];
 export function isList(value: PlanValue | undefined): value is readonly PlanValue[];
@@ -18,12 +19,13 @@ export function isList(value: unknown): boolean {
 export function isObject(value: Json | undefined): value is { readonly [key: string]: Json };
 export function isObject(value: PlanValue | undefined): value is PlanObject;
 export function isObject(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Unknown);
+  const isLeaf = value instanceof Unknown || value instanceof ExactNumber;
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !isLeaf;
 }
 
 /** An element or an own property, so that a key such as `constructor` is only a key. */
 export function member<T extends PlanValue>(value: T | undefined, key: string | number): T | undefined {
-  if (typeof value !== 'object' || value === null || value instanceof Unknown) return undefined;
+  if (!isObject(value) && !isList(value)) return undefined;
   return Object.hasOwn(value, key) ? (value as Readonly<Record<string | number, T>>)[key] : undefined;
 }
 
@@ -53,6 +55,7 @@ function withUnknowns(value: Json | undefined, flags: JsonFlags | undefined): Pl
 /** Text that is equal exactly when the values are, whatever the order of their keys. */
 export function canonical(value: PlanValue | undefined): string {
   if (value instanceof Unknown) return `?(${canonical(value.text)})`;
+  if (value instanceof ExactNumber) return value.text;
   if (isList(value)) return `[${value.map(canonical).join()}]`;
   if (!isObject(value)) return JSON.stringify(value ?? null);
   const keys = Object.keys(value).sort();
@@ -61,6 +64,7 @@ export function canonical(value: PlanValue | undefined): string {
 
 export function isEqual(a: PlanValue | undefined, b: PlanValue | undefined): boolean {
   if (a === b) return true;
+  if (a instanceof ExactNumber) return b instanceof ExactNumber && a.text === b.text;
   if (isList(a)) return isList(b) && a.length === b.length && a.every((item, i) => isEqual(item, b[i]));
   if (!isObject(a) || !isObject(b)) return false;
   const keys = Object.keys(a);
@@ -72,7 +76,7 @@ export type Path = readonly (string | number)[];
 /** Visits all that is not a list or an object. `path` is reused between calls. */
 export function forEachLeaf(
   value: PlanValue | undefined,
-  visit: (leaf: boolean | number | string | Unknown, path: Path) => void,
+  visit: (leaf: Leaf, path: Path) => void,
   path: (string | number)[] = [],
 ): void {
   if (value === null || value === undefined) return;
@@ -82,10 +86,4 @@ export function forEachLeaf(
     forEachLeaf(item, visit, path);
     path.pop();
   }
-}
-
-/** Everything here recurses over values, so what comes from outside is checked against the nesting limit first. */
-export function isTooDeep(value: unknown, depth = 0): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return depth >= LIMITS.nesting.max || Object.values(value).some((item) => isTooDeep(item, depth + 1));
 }

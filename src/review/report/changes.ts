@@ -44,6 +44,7 @@ const REASONS: ReadonlyMap<string, string> = new Map([
   ['delete_because_count_index', 'its index is beyond count'],
   ['delete_because_each_key', 'its key is no longer in for_each'],
   ['delete_because_no_move_target', 'moved to an address that is not declared'],
+  ['instance_count_unknown', 'which instances there are is not known yet'],
   ['read_because_config_unknown', 'its arguments are not known yet'],
   ['read_because_dependency_pending', 'it depends on pending changes'],
 ]);
@@ -79,9 +80,10 @@ export function changeGroups(plan: JsonPlan, detail: Detail, readYaml: YamlReade
   });
   const isShown = (resource: JsonResourceChange): boolean =>
     isEffective(resource) && (actionOf(resource.change) !== 'no-op' || resource.change.importing !== undefined);
-  const deferred = (plan.deferred_changes ?? []).map(({ reason, resource_change: resource }) => {
-    const group = describe(resource, [`deferred: ${reason.replaceAll('_', ' ')}`]);
-    return group.action === 'no-op' ? { ...group, verb: 'plan later' } : group;
+  const deferred = (plan.deferred_changes ?? []).flatMap(({ reason, resource_change: resource }) => {
+    const group = describe(resource, [REASONS.get(reason) ?? `deferred: ${reason.replaceAll('_', ' ')}`]);
+    if (group.action !== 'no-op') return [group];
+    return isMoved(resource) ? [] : [{ ...group, verb: 'undecided', notes: [...group.notes, 'it may be destroyed'] }];
   });
   const order = Object.keys(VERBS);
   const changes = [...(plan.resource_changes ?? []).filter(isShown).map((resource) => describe(resource)), ...deferred];

@@ -1,3 +1,4 @@
+import { stringifyJson } from '../../language/values/json-text';
 import type { Review } from '../result';
 
 /** The output of `review --format json`. Its fields are a public contract. */
@@ -13,5 +14,5 @@ export function jsonReport(review: Review): string {
   }));
   // A fault outside any project, such as in the settings, would otherwise fail the gate with no reason given.
   const faults = review.diagnostics.length > 0 ? { diagnostics: review.diagnostics } : {};
-  return `${JSON.stringify({ format_version: '1', passed: review.verdict.passed, projects, ...faults })}\n`;
+  return `${stringifyJson({ format_version: '1', passed: review.verdict.passed, projects, ...faults })}\n`;
 }

@@ -82,7 +82,11 @@ function header(
   const { passed, blockers } = review.verdict;
   const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
   const subject = hasPreview(review) ? 'Preview' : 'Plan';
-  const state = passed ? `✅ ${subject} passed` : isWaiting ? '⏳ Waiting' : '❌ Blocked';
+  const state = passed
+    ? `${needsCare(review) ? '⚠️' : '✅'} ${subject} passed`
+    : isWaiting
+      ? '⏳ Waiting'
+      : '❌ Blocked';
   // Errors have a section of their own.
   const others = blockers.filter(({ kind }) => kind !== 'error');
   const reasons = others.slice(0, MAX_BLOCKERS).map(({ message }) => `- ${markdownText(clip(message, 300))}`);
@@ -101,11 +105,19 @@ function header(
   return paragraphs.map((paragraph) => paragraph && `${paragraph}\n\n`).join('');
 }
 
+function destroysAnything(projects: readonly ProjectResult[]): boolean {
+  return projects.map(pendingPlan).some((plan) => plan && destructiveChanges(plan).length > 0);
+}
+
+/** A gate that allows a destroy must not greet it with a green tick. */
+function needsCare({ projects }: Review): boolean {
+  return destroysAnything(projects) || projects.some(({ hazards }) => hazards.length > 0);
+}
+
 function defaultNextAction({ verdict, projects }: Review): string {
   if (verdict.blockers.some(({ kind }) => kind === 'error')) return 'Fix the errors below.';
   if (projects.some(({ suggestedMoves }) => suggestedMoves.length > 0)) return 'Add the suggested `moved` blocks.';
-  if (projects.map(pendingPlan).some((plan) => plan && destructiveChanges(plan).length > 0))
-    return 'Check that each destroy is meant.';
+  if (destroysAnything(projects)) return 'Check that each destroy is meant.';
   if (projects.some(({ hazards }) => hazards.length > 0)) return 'Check the hazards below.';
   return projects.every(isQuiet) ? '' : 'Review the changes below.';
 }

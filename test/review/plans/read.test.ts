@@ -25,8 +25,8 @@ test.each([
   [' \n', 'Empty plan file'],
   ['Terraform will perform the following actions:', 'p is not JSON'],
   [`[command]/bin/terraform-bin show -json\n${text}`, 'terraform_wrapper: false'],
-  [text.slice(0, -30), 'p is cut short'],
-  [`${text}\n${text}`, 'goes on after its first JSON document at line 2'],
+  [text.slice(0, -30), 'the JSON text ends too early'],
+  [`${text}\n${text}`, 'p holds several plans'],
   ['{"format_version":"1.0","values":{}}', 'State instead of a plan'],
   ['{"format_version":"1.0","valid":true}', 'Not a plan'],
   ['{"format_version":"2.0","resource_changes":[]}', 'format version 2.0'],
@@ -49,7 +49,7 @@ test('keeps numbers apart that a double would make equal', () => {
     .replace('"n":1', '"n":9007199254740993')
     .replace('"n":2', '"n":9007199254740992');
   expect(parsePlan(Buffer.from(source), 'p').resource_changes[0].change).toMatchObject({
-    before: { n: '9007199254740993', s: '"12345678901234567890' },
+    before: { n: { text: '9007199254740993' }, s: '"12345678901234567890' },
     after: { n: 9007199254740992, x: 0.5 },
   });
 });

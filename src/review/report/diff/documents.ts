@@ -1,8 +1,8 @@
 /** Strings that hold JSON or YAML, so that they can be shown by structure. */
 import type { Json, JsonPlan } from '../../../runtime/plan/json-plan';
 import { actionOf, allChanges } from '../../plans/actions';
-import { embeddedJson } from '../../plans/json-text';
-import { forEachLeaf, isTooDeep } from '../../plans/values';
+import { embeddedJson } from '../../plans/embedded-json';
+import { forEachLeaf } from '../../plans/values';
 
 export type YamlReader = (text: string) => Json | undefined;
 
@@ -37,8 +37,8 @@ export async function yamlReaderFor(plans: readonly (JsonPlan | null)[]): Promis
     try {
       const document = parseDocument(text, { logLevel: 'error' });
       if (document.errors.length + document.warnings.length > 0) return undefined;
-      const value = document.toJS({ maxAliasCount: 0 }) as Json;
-      return typeof value === 'object' && !isTooDeep(value) ? value : undefined;
+      // By way of JSON, which has the nesting limit checked.
+      return embeddedJson(JSON.stringify(document.toJS({ maxAliasCount: 0 })));
     } catch {
       return undefined;
     }

@@ -24,7 +24,8 @@ function diffMembers(
   readYaml: YamlReader,
   context: readonly string[],
 ): DiffLine[] {
-  const keys = [...new Set([...Object.keys(before), ...Object.keys(after)])].sort();
+  const present = new Set([...Object.keys(before), ...Object.keys(after)]);
+  const keys = [...new Set([...context.filter((key) => present.has(key)), ...[...present].sort()])];
   let hidden = 0;
   const lines = keys.flatMap((key) => {
     const [old, fresh] = [member<PlanValue>(before, key), member<PlanValue>(after, key)];

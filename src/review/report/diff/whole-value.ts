@@ -1,5 +1,5 @@
 /** A value that is added or removed as a whole. */
-import { embeddedJson } from '../../plans/json-text';
+import { embeddedJson } from '../../plans/embedded-json';
 import { STAND_IN } from '../../plans/redact';
 import { SENSITIVE } from '../../plans/secret-text';
 import { isList, isObject, Unknown, type PlanObject, type PlanValue } from '../../plans/values';
