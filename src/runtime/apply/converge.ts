@@ -29,7 +29,7 @@ export async function converge(
     subject.report({ kind: 'start', ...progress });
     subject.report({ kind: 'complete', ...progress });
   }
-  let value = change.after;
+  let value: Value | undefined = change.after;
   if (change.action !== 'no-op') {
     if (!isWhollyKnown(desired.config)) {
       subject.fail(
@@ -41,15 +41,19 @@ export async function converge(
       ? read(context, subject, desired)
       : write(context, subject, desired, change));
   }
-  subject.accept({ diagnostics: await context.oracle.checkPostconditions(subject.address, value) });
+  if (!value) return;
+  const { passed, diagnostics } = await context.oracle.checkPostconditions(subject.address, value);
+  context.diagnostics.push(...diagnostics);
+  if (!passed) subject.abandon();
   context.outstanding.delete(subject.name);
 }
 
-async function read(context: ApplyContext, subject: Subject, desired: DesiredInstance): Promise<Value> {
+/** There is no value where a check's data source failed, which is no error. */
+async function read(context: ApplyContext, subject: Subject, desired: DesiredInstance): Promise<Value | undefined> {
   const reading = await readOrWarn(subject, desired);
   const value = reading?.value ?? unplannedValue(subject, desired);
   context.store(subject.address, encodeObject(subject, { value: unknownAsNull(value) }));
-  return value;
+  return reading?.value;
 }
 
 async function write(

@@ -1,8 +1,8 @@
 /** Answers an applier's questions. It is passive, and evaluates only what each answer needs. */
-import { hasErrors, type Diagnostic } from '../../language/diagnostics';
+import { error, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import type { Expression } from '../../language/syntax/ast';
 import { UNKNOWN, isWhollyKnown, numberValue, stringValue, type Value } from '../../language/values/value';
-import { formatResourceName, isPlaceholder, type InstanceAddress } from '../addresses/addresses';
+import { formatInstance, formatResourceName, isPlaceholder, type InstanceAddress } from '../addresses/addresses';
 import type { Address } from '../addresses/parse-address';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import type { Provisioner, Removed } from '../config/module';
@@ -25,7 +25,7 @@ import { Walk, type Job } from './walk';
 
 /**
  * Before asking about an instance, the applier must have finished every instance of the resources that it requires.
- * Each answer carries the diagnostics that arose since the last, so one may lack its result and yet have no error.
+ * Each answer carries all the diagnostics that arose since the last, so judge it by its result, not by them.
  */
 export class ApplyOracle implements ProviderOracle {
   private readonly walk: Walk;
@@ -47,15 +47,25 @@ export class ApplyOracle implements ProviderOracle {
 
   /** Checks the instance's preconditions and gives its final configuration. */
   async desiredInstance(address: InstanceAddress): Promise<{ desired?: DesiredInstance; diagnostics: Diagnostic[] }> {
+    const { walk } = this;
     const job = await this.jobAt(address);
-    const desired = job && (await desiredInstance(job, this.walk));
-    return { desired, diagnostics: this.walk.log.take() };
+    const node = this.graph.resourceAt(address.module, address);
+    if (!job && !(node && walk.anyFailed([node, ...node.requires]))) {
+      const detail = `${formatInstance(address)} was planned, but is no longer declared: something that its count or for_each reads has changed. Plan again.`;
+      walk.log.addDistinct([error('Instance is no longer declared', detail, node?.range)]);
+    }
+    const desired = job && (await desiredInstance(job, walk));
+    return { desired, diagnostics: walk.log.take() };
   }
 
-  async checkPostconditions(address: InstanceAddress, value: Value): Promise<Diagnostic[]> {
+  async checkPostconditions(
+    address: InstanceAddress,
+    value: Value,
+  ): Promise<{ passed: boolean; diagnostics: Diagnostic[] }> {
     const job = await this.jobAt(address);
-    if (job?.node.resource.config.lifecycle.postconditions.length) await meetsConditions(job, this.walk, value);
-    return this.walk.log.take();
+    const hasNone = !job?.node.resource.config.lifecycle.postconditions.length;
+    const passed = hasNone || (await meetsConditions(job, this.walk, value));
+    return { passed, diagnostics: this.walk.log.take() };
   }
 
   /** Those for `destroy` come from a `removed` block if the resource is gone, and need no instance to be declared. */

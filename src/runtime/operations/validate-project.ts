@@ -6,7 +6,6 @@ import { loadConfiguration } from '../eval/load';
 import type { InputValues } from '../eval/inputs';
 import { validateInstance } from '../plan/validation';
 import { installedProviders } from '../providers/factory';
-import { providerFunctions } from '../providers/functions';
 import { ProviderPool, type Providers } from '../providers/pool';
 import { installedModules } from '../sources/modules/installed';
 import { loadSchemas, surroundings, type Site } from './project';
@@ -22,9 +21,8 @@ export async function validateProject(site: Site, inputs: InputValues): Promise<
     environment,
   );
   return ProviderPool.using(installedProviders(site), async (providers) => {
-    const { schemaOf, diagnostics: unavailable } = await loadSchemas(providers, configuration.providers.keys());
-    const providerFunction = providerFunctions(providers, schemaOf);
-    const faults = await new Evaluator(configuration, { ...environment, schemaOf, providerFunction }).validate(
+    const { diagnostics: unavailable, ...schemas } = await loadSchemas(providers, configuration.providers.keys());
+    const faults = await new Evaluator(configuration, { ...environment, ...schemas }).validate(
       (desired) => validateInstance(providers, desired),
       (config) => validateProvider(providers, config),
     );

@@ -45,7 +45,7 @@ export interface ResourceSchema {
   readonly identity?: { readonly version: number; readonly block: BlockSchema };
 }
 
-export interface FunctionSchema extends Pick<LanguageFunction, 'parameters' | 'variadic'> {
+export interface FunctionSignature extends Pick<LanguageFunction, 'parameters' | 'variadic'> {
   readonly returns: Type;
 }
 
@@ -54,7 +54,7 @@ export interface ProviderSchema {
   readonly providerMeta?: BlockSchema;
   /** By mode, then by type name. */
   readonly resources: Readonly<Record<ResourceMode, ReadonlyMap<string, ResourceSchema>>>;
-  readonly functions?: ReadonlyMap<string, FunctionSchema>;
+  readonly functions?: ReadonlyMap<string, FunctionSignature>;
 }
 
 export const EMPTY_BLOCK: BlockSchema = { attributes: new Map(), blocks: new Map() };
