@@ -81,7 +81,7 @@ async function* entries(lines: AsyncIterable<string>): AsyncGenerator<string> {
   for await (const line of lines) {
     pending += `${line}\n`;
     const isOpen = ({ title, range }: Diagnostic): boolean =>
-      title.startsWith('Unclosed') || (range?.end ?? 0) >= pending.length;
+      /^Un(?:closed|terminated (?!template string))/.test(title) || (range?.end ?? 0) >= pending.length;
     if (line.trim() !== '' && parseEntry(pending).diagnostics.some(isOpen)) continue;
     yield pending.trim();
     pending = '';

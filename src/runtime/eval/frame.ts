@@ -10,6 +10,7 @@ import type { Expression, Reference } from '../../language/syntax/ast';
 import { DYNAMIC, withoutOptional, type Type } from '../../language/values/types';
 import {
   EPHEMERAL,
+  NULL,
   UNKNOWN,
   isSymbolic,
   stringValue,
@@ -80,8 +81,17 @@ export class Frame implements Scope {
     const value = evaluate(expression, this, found);
     for (const diagnostic of found) this.report(diagnostic);
     if (!hasErrors(found)) return value;
-    const operands = referencesIn(expression).map((reference) => evaluate(reference, this, []));
+    const operands = referencesIn(expression).map((reference) => this.operandOf(reference));
     return derivedTerm('(invalid)', [stringValue(sourceText(expression)), ...operands]);
+  }
+
+  /** The reference's value, or if that fails, the value that it begins with. */
+  private operandOf(reference: Reference): Value {
+    const faults: Diagnostic[] = [];
+    const value = evaluate(reference, this, faults);
+    if (faults.length === 0) return value;
+    const binding = this.resolve(reference);
+    return 'value' in binding ? binding.value : NULL;
   }
 
   /** In a tentative frame an error is only a warning, since Terraform may never meet it. */
