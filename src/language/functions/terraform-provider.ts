@@ -14,6 +14,7 @@ import {
   unknownValue,
   type Value,
 } from '../values/value';
+import { mapBounded } from './bounded';
 import { FunctionError, QuotingError, quoted, type LanguageFunction } from './function';
 import { anyParameter, ofStrings, wrongType } from './parameters';
 
@@ -55,7 +56,7 @@ function quote(text: string): string {
 
 /** Not indented yet. */
 function expression(value: Value): string {
-  if (isSequence(value)) return `[${value.items.map(expression).join(', ')}]`;
+  if (isSequence(value)) return `[${mapBounded(value.items, expression).join(', ')}]`;
   if (isMapping(value)) return value.entries.size === 0 ? '{}' : `{\n${assignments(value.entries)}}`;
   return value.kind === 'string' ? quote(value.value) : value.kind === 'unknown' ? 'null' : String(value.value);
 }

@@ -4,7 +4,6 @@ import { equal } from '../../values/equality';
 import { Num } from '../../values/number';
 import { elementOf } from '../../values/paths';
 import { lengthBounds, lengthOf } from '../../values/refinements';
-import { fingerprint } from '../../values/term';
 import { BOOL, DYNAMIC, NUMBER, STRING, isPrimitiveType, listType, type Type } from '../../values/types';
 import { unify } from '../../values/unify';
 import {
@@ -23,7 +22,7 @@ import {
 } from '../../values/value';
 import { FunctionError, type FunctionGroup } from '../function';
 import { NULL_OR_UNKNOWN, anyParameter, parameter, stringList, textsOf, wrongType } from '../parameters';
-import { convertArgument, isOrderedKind, kindOf, requireOrdered, requireSequence } from './shapes';
+import { convertArgument, identityOf, isOrderedKind, kindOf, requireOrdered, requireSequence } from './shapes';
 
 /** Telling terms apart takes a comparison of each pair. */
 const MOST_COMPARED_TERMS = 64;
@@ -49,7 +48,7 @@ export function selectionFunctions(): FunctionGroup {
     },
     matchkeys: {
       parameters: ['values', 'keys', 'searchset'].map((name) => parameter(name, anyList)),
-      returns: (args) => (keyListType(args), args[0]!.type),
+      returns: ([values]) => values!.type,
       run: matchKeys,
     },
     sort: {
@@ -155,10 +154,6 @@ function indexOf([list, wanted]: readonly [SequenceValue, Value]): Value {
     if (same !== false) return same ? numberValue(index) : unknownValue(NUMBER);
   }
   throw new FunctionError('the list does not hold the value');
-}
-
-function identityOf(value: Value): string {
-  return value.kind === 'number' && value.value.sign === 0 ? '0' : fingerprint(value);
 }
 
 function distinct([list]: readonly [SequenceValue]): Value {

@@ -2,7 +2,6 @@ import { checkLimit } from '../../limits';
 import { elementOf } from '../../values/paths';
 import { lengthBounds } from '../../values/refinements';
 import { setValue } from '../../values/set';
-import { fingerprint } from '../../values/term';
 import { DYNAMIC, listType, memberTypes, setType, tupleType, type CollectionType, type Type } from '../../values/types';
 import { unify } from '../../values/unify';
 import {
@@ -16,7 +15,7 @@ import {
 } from '../../values/value';
 import { FunctionError, type FunctionGroup, type LanguageFunction, type Parameter } from '../function';
 import { MARKED, anyParameter, parameter } from '../parameters';
-import { convertArgument, hasOpenLength, kindOf, requireSequence } from './shapes';
+import { convertArgument, hasOpenLength, identityOf, kindOf, requireSequence } from './shapes';
 
 type Items = readonly Value[];
 
@@ -37,8 +36,8 @@ export function setFunctions(): FunctionGroup {
 }
 
 function filter(items: Items, others: Items, shared: boolean): Items {
-  const identities = new Set(others.map(fingerprint));
-  return items.filter((item) => identities.has(fingerprint(item)) === shared);
+  const identities = new Set(others.map(identityOf));
+  return items.filter((item) => identities.has(identityOf(item)) === shared);
 }
 
 function commonSetType(sets: readonly Value[]): CollectionType {

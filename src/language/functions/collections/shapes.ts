@@ -2,6 +2,7 @@
 import { getElement, isDiagnostic } from '../../expressions/access';
 import { Mismatch, convert } from '../../values/convert';
 import { elementOf } from '../../values/paths';
+import { fingerprint } from '../../values/term';
 import { DYNAMIC, isCollectionType, type Type } from '../../values/types';
 import {
   isMapping,
@@ -52,6 +53,11 @@ export function requireMapping(value: Value, argument: number): void {
 /** Items of a set that are unknown may turn out equal. */
 export function hasOpenLength(sequence: SequenceValue): boolean {
   return sequence.kind === 'set' && sequence.items.length > 1 && !isWhollyKnown(sequence);
+}
+
+/** Equal for items of one type that are equal. */
+export function identityOf(item: Value): string {
+  return item.kind === 'number' && item.value.sign === 0 ? '0' : fingerprint(item);
 }
 
 export function elementTypeOf({ type }: Value): Type {

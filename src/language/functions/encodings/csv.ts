@@ -1,7 +1,7 @@
-import { checkLimit } from '../../limits';
 import { normalizeText } from '../../text';
 import { DYNAMIC, STRING, objectType } from '../../values/types';
 import { listValue, objectValue, stringValue, type Value } from '../../values/value';
+import { mapBounded } from '../bounded';
 import { FunctionError, QuotingError, quoted, type FunctionGroup } from '../function';
 import { ofStrings } from '../parameters';
 
@@ -47,14 +47,11 @@ function decode(text: string): Value {
   const seen = new Set<string>();
   const repeated = names.find((name) => seen.size === seen.add(name).size);
   if (repeated !== undefined) throw new QuotingError('two columns have the same name', quoted(repeated), 0);
-  let size = 0;
-  const items = Array.from(rows, ({ fields, start }) => {
+  const items = mapBounded(rows, ({ fields, start }) => {
     if (fields.length !== names.length) {
       throw faultAt(text, start, `has ${fields.length} fields, but the header has ${names.length}`);
     }
-    const item = objectValue(names.map((name, index) => [name, stringValue(fields[index]!)]));
-    checkLimit('valueSize', (size += item.size));
-    return item;
+    return objectValue(names.map((name, index) => [name, stringValue(fields[index]!)]));
   });
   return listValue(objectType(names.map((name) => [name, STRING])), items);
 }

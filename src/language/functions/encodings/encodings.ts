@@ -1,4 +1,4 @@
-import { LIMITS, LimitExceeded } from '../../limits';
+import { LIMITS, LimitExceeded, checkLimit } from '../../limits';
 import { FunctionError, type FunctionGroup } from '../function';
 import { onDemand } from '../on-demand';
 import { textFunction } from '../parameters';
@@ -37,6 +37,7 @@ function gunzip(bytes: Buffer): Buffer {
 }
 
 function encodeQuery(text: string): string {
+  checkLimit('valueSize', Buffer.byteLength(text));
   return encodeURIComponent(text).replace(/%20|[!'()*]/g, (found) =>
     found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
   );

@@ -1,22 +1,25 @@
-import { checkLimit } from '../../limits';
 import { valueFromJson } from '../../values/json';
 import { JsonSyntaxError, parseJson, type Json } from '../../values/json-text';
+import { membersOf } from '../../values/paths';
 import { termText } from '../../values/print';
 import { isCertainlyNotNull } from '../../values/refinements';
 import { BOOL, DYNAMIC, NUMBER, STRING, type Type } from '../../values/types';
 import {
   isMapping,
   isSequence,
+  isSymbolic,
   isWhollyKnown,
   stringValue,
   unknownValue,
   type StringValue,
   type Value,
 } from '../../values/value';
+import { mapBounded } from '../bounded';
 import { isMappingKind, isSequenceKind, kindOf } from '../collections/shapes';
 import { FunctionError, type FunctionGroup } from '../function';
 import { NULL_OR_UNKNOWN, anyParameter, stringParameter } from '../parameters';
 
+const NO_INFINITY = 'JSON cannot represent infinity';
 const NEEDS_ESCAPE = /[^ !#-%'-;=?-[\]-~]/;
 const UNSAFE_IN_HTML = /[<>&\u2028\u2029]/g;
 /** An escape, where a surrogate that lacks its other half is captured. */
@@ -41,23 +44,25 @@ export function encodeJsonString(text: string): string {
 /** Ignores marks. A term is written as a string of its source text, which is how a preview shows it. */
 export function encodeJson(value: Value): string {
   if (value.kind === 'string') return encodeJsonString(value.value);
-  if (isSequence(value)) return `[${value.items.map(encodeJson).join()}]`;
+  if (isSequence(value)) return `[${mapBounded(value.items, encodeJson).join()}]`;
   if (isMapping(value)) {
-    let members = '';
-    for (const [key, entry] of value.entries) {
-      members += `${members && ','}${encodeJsonString(key)}:${encodeJson(entry)}`;
-      checkLimit('valueSize', members.length);
-    }
-    return `{${members}}`;
+    return `{${mapBounded(value.entries, ([key, entry]) => `${encodeJsonString(key)}:${encodeJson(entry)}`).join()}}`;
   }
-  if (value.kind === 'number' && value.value.isInfinite) throw new FunctionError('JSON cannot represent infinity');
+  if (value.kind === 'number' && value.value.isInfinite) throw new FunctionError(NO_INFINITY);
   return value.kind === 'unknown' ? encodeJsonString(termText(value)) : String(value.value);
 }
 
 function encode([value]: readonly [Value]): Value {
   if (isWhollyKnown(value)) return stringValue(encodeJson(value));
+  if (isSymbolic(value) && holdsInfinity(value)) throw new FunctionError(NO_INFINITY);
   const opening = isMappingKind(value) ? '{' : isSequenceKind(value) ? '[' : kindOf(value) === 'string' ? '"' : '';
   return unknownValue(STRING, { prefix: isCertainlyNotNull(value) ? opening : '' });
+}
+
+function holdsInfinity(value: Value): boolean {
+  return value.kind === 'number'
+    ? value.value.isInfinite
+    : [...membersOf(value)].some(([, member]) => holdsInfinity(member));
 }
 
 function typeByPrefix([text]: readonly Value[]): Type {

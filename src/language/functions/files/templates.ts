@@ -1,10 +1,10 @@
 /** `templatefile` and `templatestring`. A preview also allows what only OpenTofu does, not knowing which will apply. */
-import { error, hasErrors, type Diagnostic } from '../../diagnostics';
+import { distinctDiagnostics, error, hasErrors, type Diagnostic } from '../../diagnostics';
 import { getAttribute, isDiagnostic } from '../../expressions/access';
 import { evaluate } from '../../expressions/evaluate';
 import { referencesIn } from '../../expressions/references';
 import type { Scope } from '../../expressions/scope';
-import { LimitExceeded, isLimitDiagnostic } from '../../limits';
+import { isLimitDiagnostic } from '../../limits';
 import type { SourceFile } from '../../source';
 import { didYouMean } from '../../suggestions';
 import type { Expression } from '../../syntax/ast';
@@ -31,7 +31,6 @@ import { foreseeRead, readFile, resolvePath } from './reading';
 
 type TemplateArguments = readonly [StringValue, Value];
 
-/** How deep OpenTofu's templates may render each other here. */
 const DEEPEST_TEMPLATE = 128;
 const TEMPLATE_FUNCTION = /^template(?:file|string)$/;
 const FILE_OR_TEMPLATE_FUNCTION = /^(?:file|template)/;
@@ -49,7 +48,9 @@ export function templateFunctions(environment: FunctionEnvironment, functions: F
   let depth = 0;
   const nested = (run: () => Value): Value => {
     try {
-      if (++depth > DEEPEST_TEMPLATE) throw new LimitExceeded('nesting');
+      // An ordinary fault, because the branch of a conditional that is not taken recurses too, and must be discarded.
+      if (++depth > DEEPEST_TEMPLATE)
+        throw new FunctionError(`templates may render each other at most ${DEEPEST_TEMPLATE} deep`);
       return run();
     } finally {
       depth--;
@@ -117,7 +118,7 @@ function renderFile(path: string, given: readonly Value[], files: FileAccess, sc
   throw new FunctionError(
     'the template has errors',
     undefined,
-    given[0]!.marks ? faults.filter(isLimitDiagnostic) : faults,
+    given[0]!.marks ? faults.filter(isLimitDiagnostic) : distinctDiagnostics(faults),
   );
 }
 

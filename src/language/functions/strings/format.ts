@@ -11,9 +11,9 @@ import {
   stringValue,
   unknownValue,
   type StringValue,
-  type UnknownValue,
   type Value,
 } from '../../values/value';
+import { mapBounded } from '../bounded';
 import { callFunction } from '../call';
 import { convertArgument, hasOpenLength, isSequenceKind, kindOf } from '../collections/shapes';
 import type { FunctionEnvironment } from '../environment';
@@ -73,12 +73,9 @@ function parseFormat(text: string, count: number): (string | Verb)[] {
 }
 
 function render(parts: readonly (string | Verb)[], args: readonly Value[]): string {
-  let text = '';
-  for (const part of parts) {
-    text += typeof part === 'string' ? part : formatVerb(part, args[part.position]!);
-    checkLimit('valueSize', text.length);
-  }
-  return text;
+  return mapBounded(parts, (part) => (typeof part === 'string' ? part : formatVerb(part, args[part.position]!))).join(
+    '',
+  );
 }
 
 function format(args: FormatArguments): Value {
@@ -91,15 +88,14 @@ function format(args: FormatArguments): Value {
 
 /** Where each term is only inserted, by a bare `%s`, the result is the template that gives the same text. */
 function formatTerms(parts: readonly (string | Verb)[], args: readonly Value[]): Value {
-  const pieces: Value[] = [];
-  let size = 0;
-  for (const part of parts) {
-    if (typeof part === 'string' || isWhollyKnown(args[part.position]!)) pieces.push(stringValue(render([part], args)));
-    else if (part.text === '%s') pieces.push(convertArgument(args[part.position]!, STRING, part.position));
-    else return unknownValue(STRING, (joinText([...pieces, unknownValue(STRING)]) as UnknownValue).refinement);
-    checkLimit('valueSize', (size += pieces.at(-1)!.size));
-  }
-  return joinText(pieces);
+  const isOpen = (part: string | Verb): boolean => typeof part !== 'string' && !isWhollyKnown(args[part.position]!);
+  const pieces = mapBounded(parts, (part) => {
+    if (typeof part === 'string' || !isOpen(part)) return stringValue(render([part], args));
+    return part.text === '%s' ? convertArgument(args[part.position]!, STRING, part.position) : unknownValue(STRING);
+  });
+  const joined = joinText(pieces);
+  const inserted = pieces.every((piece) => piece.kind === 'string' || isSymbolic(piece));
+  return joined.kind === 'unknown' && !inserted ? unknownValue(STRING, joined.refinement) : joined;
 }
 
 function hidesRows(arg: Value): boolean {
@@ -111,13 +107,14 @@ function formatList(args: FormatArguments, single: LanguageFunction): Value {
   const count = rowCount(args);
   const open = args.some(hidesRows);
   if (open && (count === undefined || !args.some(isSymbolic))) return unknownValue(listType(STRING));
-  let size = 0;
-  const rows = Array.from({ length: count ?? 1 }, (_, index) => {
-    const row = args.map((arg) => (isSequence(arg) ? arg.items[index]! : arg));
-    const item = open ? unknownValue(STRING, NOT_NULL) : formatRow(row, single);
-    checkLimit('valueSize', (size += item.size));
-    return item;
-  });
+  const rows = mapBounded(Array(count ?? 1).keys(), (index) =>
+    open
+      ? unknownValue(STRING, NOT_NULL)
+      : formatRow(
+          args.map((arg) => (isSequence(arg) ? arg.items[index]! : arg)),
+          single,
+        ),
+  );
   return listValue(STRING, rows);
 }
 

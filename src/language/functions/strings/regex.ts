@@ -11,6 +11,7 @@ import {
   type StringValue,
   type Value,
 } from '../../values/value';
+import { mapBounded } from '../bounded';
 import { FunctionError, QuotingError, type FunctionGroup } from '../function';
 import { onDemand } from '../on-demand';
 import { stringParameter } from '../parameters';
@@ -117,11 +118,8 @@ function firstMatch([source, text]: readonly [StringValue, StringValue]): Value 
 function allMatches([source, text]: readonly [StringValue, StringValue]): Value {
   const pattern = compile(source.value, 0);
   const type = matchType(pattern);
-  let size = 0;
-  const items = Array.from(matches(pattern, text.value), (match) => {
-    const item = matchValue(pattern, type, match);
-    checkLimit('valueSize', (size += item.size));
-    return item;
-  });
-  return listValue(type, items);
+  return listValue(
+    type,
+    mapBounded(matches(pattern, text.value), (match) => matchValue(pattern, type, match)),
+  );
 }

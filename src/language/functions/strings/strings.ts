@@ -39,7 +39,10 @@ export function stringFunctions(): FunctionGroup {
     lower: textFunction(['str'], lowerCase),
     upper: textFunction(['str'], upperCase),
     title: textFunction(['str'], titleCase),
-    strrev: textFunction(['str'], (text) => graphemes(text).reverse().join('')),
+    strrev: textFunction(['str'], (text) => {
+      checkLimit('valueSize', text.length * PIECE_BYTES);
+      return graphemes(text).reverse().join('');
+    }),
     chomp: textFunction(['str'], (text) => trimEnd(text, (character) => character === '\n' || character === '\r')),
     trimspace: textFunction(['str'], (text) => trim(text, (character) => WHITE_SPACE.test(character))),
     trim: textFunction(['str', 'cutset'], (text, cutset) => trim(text, Set.prototype.has.bind(new Set(cutset)))),

@@ -17,6 +17,7 @@ const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday';
 /** An escaped quote, quoted text (where the closing quote is captured), or a run of one letter. */
 const DATE_TOKEN = /''|'((?:[^']|'')*)('?)|([a-zA-Z])\3*/g;
 
+const LONGEST_DURATION = 4096;
 const DURATION = /^[+-]?(?:0|(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[nuµμm]?s|m|h))+)$/;
 const DURATION_PART = /(\d*)\.?(\d*)([nuµμm]?s|m|h)/g;
 const UNITS: Readonly<Record<string, bigint>> = {
@@ -47,7 +48,7 @@ function addDuration(text: string, duration: string): string {
 }
 
 function parseDuration(text: string): bigint {
-  if (!DURATION.test(text)) {
+  if (text.length > LONGEST_DURATION || !DURATION.test(text)) {
     throw new QuotingError('this is not a duration such as "1h30m", in units from "ns" to "h"', quoted(text), 1);
   }
   let total = 0n;

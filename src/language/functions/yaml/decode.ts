@@ -25,6 +25,8 @@ const TAG = /!<([^>\s]+)>|(!(?:[\w-]*!)?)(\S*)/y;
 const PROPERTIES_ON_LINE = /(?:[&!]\S*[ \t]+){0,2}/y;
 const EMPTY: ScalarText = { text: '', style: 'plain' };
 const MERGE_KEY = '<<';
+/** What a merged entry counts for against the size limit: unlike an alias, it is copied. */
+const ENTRY_BYTES = 16;
 
 export function decodeYaml(text: string, mergesLists: boolean): Value {
   return new YamlParser(new Cursor(text), mergesLists).document();
@@ -35,6 +37,7 @@ class YamlParser {
   private readonly anchors = new Map<string, Value | undefined>();
   private readonly tagPrefixes = new Map([['!!', CORE_TAG]]);
   private depth = 0;
+  private mergedEntries = 0;
 
   constructor(
     private readonly cursor: Cursor,
@@ -128,6 +131,7 @@ class YamlParser {
     if (name.value !== MERGE_KEY) return void entries.set(name.value, value);
     for (const merged of this.mergesLists && isSequence(value) ? value.items.toReversed() : [value]) {
       if (!isMapping(merged)) throw this.cursor.fault('merges something other than one mapping', offset);
+      checkLimit('valueSize', (this.mergedEntries += merged.entries.size) * ENTRY_BYTES);
       for (const [inner, entry] of merged.entries) entries.set(inner, entry);
     }
   }

@@ -2,6 +2,7 @@
 import { checkLimit } from '../../limits';
 import { termText } from '../../values/print';
 import { isMapping, isSequence, type MappingValue, type Value } from '../../values/value';
+import { mapBounded } from '../bounded';
 import { SHORT_ESCAPES } from './scalar-text';
 
 const INDENT = 2;
@@ -29,7 +30,7 @@ function node(value: Value, indent: number, column: number): string {
     const inner = indent + INDENT;
     return (
       block(
-        value.items.map((item) => `- ${node(item, inner, inner)}`),
+        mapBounded(value.items, (item) => `- ${node(item, inner, inner)}`),
         indent,
       ) || '[]\n'
     );
@@ -48,7 +49,7 @@ function block(members: readonly string[], indent: number): string {
 
 function entries(mapping: MappingValue, indent: number): string[] {
   const inner = indent + INDENT;
-  return Array.from(mapping.entries, ([key, value]) => {
+  return mapBounded(mapping.entries, ([key, value]) => {
     if (LINE_BREAK.test(key) || Buffer.byteLength(key) > LONGEST_SIMPLE_KEY) {
       return `? ${text(key, inner, inner)}${' '.repeat(indent)}: ${node(value, inner, inner)}`;
     }
