@@ -29,7 +29,7 @@ export function evaluateTemplateLoop(evaluation: Evaluation, { loop }: TemplateL
 }
 
 function asText(evaluation: Evaluation, value: Value, part: Expression): Value {
-  if (value.kind === 'string') return value;
+  if (value.kind === 'string' || value.kind === 'unknown') return value;
   return (
     evaluation.expect(
       value,

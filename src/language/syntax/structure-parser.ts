@@ -78,7 +78,9 @@ export class StructureParser {
     const indentation = Math.max(0, text.slice(lineStart, lineStart + 200).search(/[^ \t]/));
     RESUMABLE_LINE.lastIndex = Math.max(itemStart, scanner.start, (diagnostic.range?.end ?? 0) - 1);
     for (let line; (line = RESUMABLE_LINE.exec(text));) {
-      if (line[1]!.length < indentation || (line[1]!.length === indentation && !line[2])) return line.index + 1;
+      // A brace at the item's own indentation closes the item, unless the file is not indented at all.
+      const closesItem = line[2] !== undefined && indentation > 0;
+      if (line[1]!.length < indentation || (line[1]!.length === indentation && !closesItem)) return line.index + 1;
     }
     return text.length;
   }

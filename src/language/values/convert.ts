@@ -168,7 +168,7 @@ function convertToCollection(value: SequenceValue | MappingValue, to: Collection
 
   let element = isCollection ? resultType(elementOf(value), declared) : declared;
   if (items.length > 0 && hasDynamic(declared)) {
-    const unified = unifyItems(items, keys);
+    const unified = (keys && besideUntyped(items)) ?? unifyItems(items, keys, roundsFor(to));
     // A term's real type may well fit, so items beside one are left as they are.
     if (unified instanceof Mismatch && !isSymbolic(value)) return unified;
     if (!(unified instanceof Mismatch)) ({ element, items } = unified);
@@ -185,23 +185,31 @@ function convertToCollection(value: SequenceValue | MappingValue, to: Collection
   return listValue(element, items);
 }
 
-/** Converts values to their one common type. */
+/** In a map, though not in a list or set, a null or unknown that has no type takes the one that all the others have. */
+function besideUntyped(items: readonly Value[]): { element: Type; items: Value[] } | undefined {
+  const typed = items.filter((item) => item.type.kind !== 'dynamic');
+  const element = typed[0]?.type;
+  if (!element || typed.length === items.length || !typed.every((item) => typeEquals(item.type, element)))
+    return undefined;
+  return { element, items: items.map((item) => convert(item, element) as Value) };
+}
+
+/** Terraform tries less hard for a set: only `set(any)` itself has its items converted to a common type, once. */
+function roundsFor({ kind, element }: CollectionType): number {
+  return kind !== 'set' ? 2 : element.kind === 'dynamic' ? 1 : 0;
+}
+
+/** Converts values to their one common type. A round can settle dynamic types, after which another may be needed. */
 export function unifyItems(
   items: readonly Value[],
   keys?: readonly string[],
+  rounds = 2,
 ): { element: Type; items: Value[] } | Mismatch {
-  const mixed = new Mismatch('all elements must have the same type');
-  let converted = [...items];
-  // Converting can settle types that were dynamic, after which the items may need a second round.
-  for (let round = 0; round < 3; round++) {
-    const element = unify(converted.map((item) => item.type));
-    if (!element) return mixed;
-    if (converted.every((item) => typeEquals(item.type, element))) return { element, items: converted };
-    const next = convertEach(converted, () => element, keys);
-    if (next instanceof Mismatch) return next;
-    converted = next;
-  }
-  return mixed;
+  const element = unify(items.map((item) => item.type));
+  if (element && items.every((item) => typeEquals(item.type, element))) return { element, items: [...items] };
+  if (!element || rounds === 0) return new Mismatch('all elements must have the same type');
+  const converted = convertEach(items, () => element, keys);
+  return converted instanceof Mismatch ? converted : unifyItems(converted, keys, rounds - 1);
 }
 
 function convertUnknown(value: UnknownValue, to: Type): Value | Mismatch {

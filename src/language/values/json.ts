@@ -62,7 +62,7 @@ export function valueToJson(value: Value, declared?: Type): Json {
   return value.kind === 'unknown' ? null : value.kind === 'number' ? numberToJson(value.value) : value.value;
 }
 
-function memberType(type: Type | undefined, step: string | number): Type | undefined {
+export function memberType(type: Type | undefined, step: string | number): Type | undefined {
   if (type?.kind === 'object') return type.attributes.get(step as string);
   if (type?.kind === 'tuple') return type.elements[step as number];
   return type && isCollectionType(type) ? type.element : undefined;
