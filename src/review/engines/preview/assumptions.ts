@@ -23,9 +23,12 @@ export class Assumptions {
 
   /** For those of the named root variables that have one. */
   inputs(declared: ReadonlyMap<string, unknown>): [string, InputValue][] {
-    return this.under(['var'])
-      .filter(([name]) => declared.has(name))
-      .map(([name, value]) => [name, { source: 'caller', value }]);
+    return this.values.flatMap(([reference, value]): [string, InputValue][] => {
+      const name = reference.replace(/^var\./, '');
+      if (name === reference || !declared.has(name)) return [];
+      this.used.add(reference);
+      return [[name, { source: 'caller', value }]];
+    });
   }
 
   /** A reference names an instance, a declaration, or a resource as any module names it; the narrowest wins. */

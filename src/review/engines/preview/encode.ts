@@ -1,6 +1,6 @@
 /** A change's values as JSON, with each term written as its source text. */
 import { encodeJson } from '../../../language/functions/encodings/json';
-import { encodeYaml } from '../../../language/functions/encodings/yaml-encode';
+import { encodeYaml } from '../../../language/functions/yaml/encode';
 import { valueToJson } from '../../../language/values/json';
 import { termText } from '../../../language/values/print';
 import { fingerprint } from '../../../language/values/term';
