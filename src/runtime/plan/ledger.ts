@@ -26,7 +26,7 @@ export class Ledger {
   readonly drift: ResourceChange[] = [];
   private readonly visits = new Map<string, Visit>();
   private readonly visitsByDeclaration = new Map<string, Visit>();
-  private readonly modules = new Map<string, Map<string, ModulePath>>();
+  private readonly modules = new Map([['', new Map<string, ModulePath>([['', []]])]]);
   private readonly byResource = new Map<string, Map<InstanceAddress['key'], ResourceChange>>();
   /** Declarations, and resources in one module instance, that have a change other than `no-op`. */
   private readonly pendingDeclarations = new Set<string>();
@@ -50,8 +50,8 @@ export class Ledger {
   }
 
   /** The instances of a module that hold a resource instance, at any depth. */
-  moduleInstances(calls: readonly string[]): Iterable<ModulePath> {
-    return calls.length === 0 ? [[]] : (this.modules.get(calls.join('.'))?.values() ?? []);
+  moduleInstances(calls: readonly string[]): ReadonlyMap<string, ModulePath> {
+    return this.modules.get(calls.join('.')) ?? new Map();
   }
 
   record(change: ResourceChange, deferral?: DeferralReason): void {

@@ -1,7 +1,7 @@
 /** The faults of move statements that show only once the configuration's instances are known. */
 import { error, type Diagnostic } from '../../../language/diagnostics';
 import { describeLocation } from '../../../language/source';
-import { formatResourceName, type InstanceAddress, type ModulePath } from '../../addresses/addresses';
+import { formatModule, formatResourceName, type InstanceAddress, type ModulePath } from '../../addresses/addresses';
 import { formatAddress, type Address } from '../../addresses/parse-address';
 import type { ModuleNode } from '../../eval/configuration';
 import type { Standing } from '../../eval/glue';
@@ -9,8 +9,8 @@ import { moduleAt, movesWhole, type MoveStatement } from './statements';
 
 export interface Declared {
   readonly root: ModuleNode;
-  /** The instances of the module that the calls lead to. */
-  readonly instancesOf: (calls: readonly string[]) => Iterable<ModulePath>;
+  /** By address, the instances of the module that the calls lead to, if they hold any resource instance. */
+  readonly instancesOf: (calls: readonly string[]) => ReadonlyMap<string, ModulePath>;
   readonly standingOf: (address: InstanceAddress) => Standing;
 }
 
@@ -28,7 +28,7 @@ export function validateMoves(statements: readonly MoveStatement[], declared: De
     const whole = movesWhole(statement);
     const fault = (title: string, detail: string): Diagnostic => error(title, detail, statement.range);
     if (from === to) return fault('Redundant move statement', `This moves ${from} to the address that it already has.`);
-    if (isStillDeclared(inScope(statement.from), whole, scope.length, declared)) {
+    if (isStillDeclared(inScope(statement.from), whole, declared)) {
       const detail = `This moves ${from} to ${to}, but ${from} is still declared. Remove or rename that declaration, or remove this block.`;
       return fault('Moved object still exists', detail);
     }
@@ -48,7 +48,7 @@ export function validateMoves(statements: readonly MoveStatement[], declared: De
     );
   };
   return statements.flatMap((statement) => {
-    for (const scope of declared.instancesOf(statement.scope)) {
+    for (const scope of declared.instancesOf(statement.scope).values()) {
       const fault = faultIn(statement, scope);
       if (fault) return [fault];
     }
@@ -66,18 +66,18 @@ function where({ statement: { range } }: Use): string {
   return range ? `the block at ${describeLocation(range)}` : 'another statement';
 }
 
-/** The first `scopeDepth` steps of the address are known to exist. */
-function isStillDeclared(
-  { module, resource, key }: Address,
-  whole: boolean,
-  scopeDepth: number,
-  declared: Declared,
-): boolean {
-  const exists = (path: ModulePath): boolean =>
-    path.length <= scopeDepth ||
-    declared.standingOf({ module: path, mode: 'managed', type: '', name: '', key: undefined }).kind === 'no-resource';
-  if (!whole) return resource ? declared.standingOf({ ...resource, module, key }).kind === 'declared' : exists(module);
+function isStillDeclared({ module, resource, key }: Address, whole: boolean, declared: Declared): boolean {
+  if (!whole) {
+    return resource ? declared.standingOf({ ...resource, module, key }).kind === 'declared' : exists(module, declared);
+  }
   const node = moduleAt(declared.root, module);
-  if (!resource) return node !== undefined && exists(module.slice(0, -1));
-  return node?.module.resources.has(formatResourceName(resource)) === true && exists(module);
+  if (!resource) return node !== undefined && exists(module.slice(0, -1), declared);
+  return node?.module.resources.has(formatResourceName(resource)) === true && exists(module, declared);
+}
+
+function exists(path: ModulePath, declared: Declared): boolean {
+  if (path.length === 0 || declared.instancesOf(path.map(({ name }) => name)).has(formatModule(path))) return true;
+  const call = moduleAt(declared.root, path)?.call;
+  const isSingle = call !== undefined && !(call.count ?? call.forEach ?? call.enabled);
+  return isSingle && path.at(-1)!.key === undefined && exists(path.slice(0, -1), declared);
 }
