@@ -49,6 +49,12 @@ export function contextOf({ cwd, env, now }: CliHost): BackendContext {
   return { dir: cwd, env, now };
 }
 
+export function lockTimeoutOf(flags: StateFlags): number {
+  const lockTimeout = parseDuration(flags['lock-timeout'] ?? '0');
+  if (lockTimeout === undefined) throw new UsageError('The flag "lock-timeout" takes a duration, such as 30s or 5m.');
+  return lockTimeout;
+}
+
 /** An interrupt ends the wait for the lock. It never ends the process while the lock is held: `work` must listen too. */
 export async function withLockedState<T>(
   host: CliHost,
@@ -57,8 +63,7 @@ export async function withLockedState<T>(
   handle: StateHandle,
   work: (session: StateSession) => T | Promise<T>,
 ): Promise<T> {
-  const lockTimeout = parseDuration(flags['lock-timeout'] ?? '0');
-  if (lockTimeout === undefined) throw new UsageError('The flag "lock-timeout" takes a duration, such as 30s or 5m.');
+  const lockTimeout = lockTimeoutOf(flags);
   const waiting = new AbortController();
   const stopListening = host.onInterrupt(() => waiting.abort());
   const onWaiting = (): unknown => host.stderr.write('Acquiring state lock. This may take a few moments...\n');

@@ -77,6 +77,10 @@ export class JsonView implements View {
     this.emit('log', text, {});
   }
 
+  initializing(text: string, code?: string): void {
+    this.emit(code ? 'init_output' : 'log', text, { message_code: code });
+  }
+
   loaded({ drift, changes }: Plan): void {
     for (const change of drift) {
       const json = changeJson(change);

@@ -45,6 +45,10 @@ export class TextView implements View {
     this.host.stdout.write(`\n${text}\n`);
   }
 
+  initializing(text: string, code?: string): void {
+    this.host.stdout.write(`${code ? this.palette.bold(text) : printable(text)}\n`);
+  }
+
   async planned(plan: Plan): Promise<void> {
     if (plan.errored) return;
     this.host.stdout.write((this.hasProgress ? '\n' : '') + (await planText(planToJson(plan), this.palette)));

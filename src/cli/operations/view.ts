@@ -4,11 +4,13 @@ import type { Plan } from '../../runtime/plan/plan';
 import type { StateOutput } from '../../runtime/state/records';
 import type { CliHost } from '../host';
 
-/** How `plan`, `apply` and `destroy` tell what happens: to people, or as JSON events. */
+/** How `init`, `plan`, `apply` and `destroy` tell what happens: to people, or as JSON events. */
 export interface View {
   diagnostics(diagnostics: readonly Diagnostic[]): void;
   progress(line: ProgressLine): void;
   notice(text: string): void;
+  /** A line of `init`. A heading has the code that Terraform's JSON gives it. */
+  initializing(text: string, code?: string): void;
   planned(plan: Plan): Promise<void> | void;
   /** Before a saved plan is applied. */
   loaded(plan: Plan): void;

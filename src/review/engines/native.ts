@@ -2,11 +2,12 @@
 import { join, posix } from 'node:path';
 import { DiagnosticError, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import { toJsonDiagnostic } from '../../language/diagnostics-json';
-import { readInputs } from '../../runtime/eval/inputs';
+import type { Module } from '../../runtime/config/module';
+import { readInputs, type InputValues } from '../../runtime/eval/inputs';
 import { applyProject } from '../../runtime/operations/apply-project';
 import { planProject } from '../../runtime/operations/plan-project';
 import { ProgressTracker, applySummary, isWorthShowing } from '../../runtime/operations/progress';
-import { openProject, type Project } from '../../runtime/operations/project';
+import { openProject, type Project, type Site } from '../../runtime/operations/project';
 import { showPlan } from '../../runtime/operations/show';
 import type { SavedPlan as NativePlan } from '../../runtime/plan/saved/plan-file';
 import { openDirectory } from '../../runtime/sources/directory-tree';
@@ -38,14 +39,14 @@ function faultOf(failure: unknown): RunResult['diagnostics'] {
 
 function openBackend(
   { checkout, dir, env, now, workspace, backendConfig }: EngineRequest,
-  project?: Project,
+  module?: Module,
 ): Promise<RootBackend> {
   return openRootBackend({
     dir: join(checkout, dir),
     env,
     now,
     workspace,
-    module: project?.configuration.root.module,
+    module,
     backendConfig: backendConfig.map((setting) => (setting.includes('=') ? setting : join(checkout, setting))),
   });
 }
@@ -57,7 +58,7 @@ async function withProjectState<T>(
   work: (session: StateSession) => Promise<T>,
 ): Promise<T> {
   return withState(
-    await openBackend(request, project),
+    await openBackend(request, project.configuration.root.module),
     { operation, signal: request.signal, lockTimeout: LOCK_TIMEOUT_MS },
     work,
   );
@@ -70,6 +71,8 @@ async function plan(request: EngineRequest): Promise<SavedPlan> {
   const { inputs, diagnostics } = readInputs(site.tree, dir, { env, options });
   const unplanned = (...found: Diagnostic[]): SavedPlan => ({ plan: null, diagnostics: found.map(toJsonDiagnostic) });
   if (hasErrors(diagnostics)) return unplanned(...diagnostics);
+  const installing = await install(request, site, inputs);
+  if (hasErrors(installing)) return unplanned(...diagnostics, ...installing);
   const { project, diagnostics: loading } = await openProject(site, inputs);
   if (!project) return unplanned(...diagnostics, ...loading);
   // A review can take several rounds, so what is not known yet is deferred and not refused.
@@ -83,6 +86,19 @@ async function plan(request: EngineRequest): Promise<SavedPlan> {
     plan: await showPlan(project, saved),
     apply: (onProgress) => apply(request, project, saved, onProgress),
   };
+}
+
+/** Gives only errors: what `init` warns of is said again by the plan, or concerns a lock file that is not kept. */
+async function install(request: EngineRequest, site: Site, inputs: InputValues): Promise<Diagnostic[]> {
+  const { initProject } = await import('../../runtime/operations/init-project');
+  const openState = (module: Module): Promise<RootBackend> => openBackend(request, module);
+  const errors = (await initProject(site, { inputs, signal: request.signal, openState })).filter(
+    ({ severity }) => severity === 'error',
+  );
+  return errors.map(({ range, ...fault }) => ({
+    ...fault,
+    range: range && { ...range, file: { ...range.file, name: posix.join(request.dir, range.file.name) } },
+  }));
 }
 
 async function apply(

@@ -3,10 +3,9 @@ import { createPlan } from '../plan/planner';
 import type { PlanOptions, RunControls } from '../plan/request';
 import type { SavedPlan } from '../plan/saved/plan-file';
 import { validateInstance } from '../plan/validation';
-import { installedProviders } from '../providers/factory';
 import { ProviderPool } from '../providers/pool';
 import type { StateFile } from '../state/format/read';
-import { projectEvaluator, type Project } from './project';
+import { projectEvaluator, projectProviders, type Project } from './project';
 
 export interface Planned {
   /** Absent if the configuration is not valid. */
@@ -28,7 +27,7 @@ export async function planProject(
     return { diagnostics: [error('No configuration files', detail)] };
   }
   const time = site.now();
-  return ProviderPool.using(installedProviders(site), async (providers) => {
+  return ProviderPool.using(projectProviders(project), async (providers) => {
     const { evaluator, diagnostics } = await projectEvaluator(project, providers, {
       planTime: time,
       signal: options.signal,

@@ -5,7 +5,15 @@ import type { Environment } from '../git/run-git';
 export const PUBLIC_HOSTS = ['registry.terraform.io', 'registry.opentofu.org', 'github.com', 'codeload.github.com'];
 
 /** A module that cannot be had. The message is a sentence with no credentials in it. */
-export class ModuleUnavailable extends Error {}
+export class ModuleUnavailable extends Error {
+  constructor(
+    message: string,
+    /** Of the HTTP response, where that was the cause. */
+    readonly status?: number,
+  ) {
+    super(message);
+  }
+}
 
 /** A version or ref that its host says does not exist, which no credential or network would mend. */
 export class ModuleMissing extends Error {}

@@ -1,8 +1,7 @@
 import { ModuleUnavailable, type HostPolicy } from './hosts';
 
 const MAX_REDIRECTS = 10;
-const MAX_BYTES = 128 * 2 ** 20;
-const TIMEOUT_MS = 60_000;
+const MODULE_LIMITS = { maxBytes: 128 * 2 ** 20, timeoutMs: 60_000 };
 
 export interface Download {
   /** After redirects. */
@@ -12,8 +11,8 @@ export interface Download {
 }
 
 /** Follows redirects itself, so that each hop is checked, and gets only the token of its own host. */
-export async function download(start: URL, policy: HostPolicy): Promise<Download> {
-  const signal = AbortSignal.timeout(TIMEOUT_MS);
+export async function download(start: URL, policy: HostPolicy, limits = MODULE_LIMITS): Promise<Download> {
+  const signal = AbortSignal.timeout(limits.timeoutMs);
   let url = start;
   try {
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
@@ -21,10 +20,11 @@ export async function download(start: URL, policy: HostPolicy): Promise<Download
       const token = policy.tokenFor(url);
       const headers = { 'user-agent': 'planwright', ...(token ? { authorization: `Bearer ${token}` } : {}) };
       const response = await fetch(url, { headers, redirect: 'manual', signal });
-      if (response.ok) return { url, headers: response.headers, body: await readBody(response, url) };
+      if (response.ok) return { url, headers: response.headers, body: await readBody(response, url, limits.maxBytes) };
       await response.body?.cancel();
       const location = response.status < 400 ? response.headers.get('location') : null;
-      if (location === null) throw new ModuleUnavailable(`${url.host} answered with status ${response.status}.`);
+      if (location === null)
+        throw new ModuleUnavailable(`${url.host} answered with status ${response.status}.`, response.status);
       url = new URL(location, url);
     }
   } catch (cause) {
@@ -36,12 +36,12 @@ export async function download(start: URL, policy: HostPolicy): Promise<Download
   throw new ModuleUnavailable(`${start.host} redirected too many times.`);
 }
 
-async function readBody(response: Response, url: URL): Promise<Buffer> {
+async function readBody(response: Response, url: URL, maxBytes: number): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
     size += chunk.length;
-    if (size > MAX_BYTES) throw new ModuleUnavailable(`${url.host} sent more than ${MAX_BYTES / 2 ** 20} MiB.`);
+    if (size > maxBytes) throw new ModuleUnavailable(`${url.host} sent more than ${maxBytes / 2 ** 20} MiB.`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
