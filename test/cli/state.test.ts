@@ -80,6 +80,22 @@ describe('state mv', () => {
     expect(read()).toContain('"later": true');
   });
 
+  it.each([
+    ['module.plain', [undefined, ['module.keyed.a.b']]],
+    ['module.keyed[0]', [['module.plain.module.gone.a.b'], ['module.keyed.a.b']]],
+  ])('clears the dependencies that Terraform would, for %s', async (from, left) => {
+    const dependents = ['module.plain.module.gone.a.b', 'module.keyed.a.b'].map((on, index_key) => ({
+      index_key,
+      dependencies: [on],
+    }));
+    const inside = [from, `${from}.module.n`].map((module) => resourceJson('in', [{}], { module }));
+    const { run, read } = project({ 'terraform.tfstate': stateText([resourceJson('a', dependents), ...inside]) });
+    expect((await run(`state mv ${from} module.z`)).stdout).toContain(
+      '"module.z.module.n"\nSuccessfully moved 2 object(s).',
+    );
+    expect(JSON.parse(read()).resources[0].instances.map(({ dependencies }) => dependencies)).toEqual(left);
+  });
+
   it('moves to another file, which gets a lineage of its own, or within one file under two names', async () => {
     const { run, list, read } = project();
     await run('state mv -state-out=other.tfstate -backup=before terraform_data.b terraform_data.b');

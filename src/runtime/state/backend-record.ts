@@ -49,7 +49,10 @@ function parseRecord(text: string): BackendRecord | undefined {
   return {
     type,
     config: withoutNulls(config),
-    matches: (block) => block.type === type && hashOf(type, withArgumentsOf(config, block.config)) === hash,
+    matches(block) {
+      const declared = withArgumentsOf(config, block.config);
+      return block.type === type && (hashOf(type, declared) === hash || sameArguments(block.config, config));
+    },
   };
 }
 
@@ -66,6 +69,10 @@ function withArgumentsOf(recorded: Value, block: Value): Value {
   const members = new Map([...block.entries].filter(([, member]) => member.kind !== 'null'));
   for (const [name, member] of recorded.entries) members.set(name, withArgumentsOf(member, members.get(name) ?? NULL));
   return objectValue(members);
+}
+
+function sameArguments(a: Value, b: Value): boolean {
+  return stringifyJson(valueToJson(withoutNulls(a))) === stringifyJson(valueToJson(withoutNulls(b)));
 }
 
 function hashOf(type: string, config: Value): number {

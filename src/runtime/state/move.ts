@@ -1,5 +1,5 @@
 /** `state mv`. */
-import { formatDeclaration, type InstanceAddress, type ResourceAddress } from '../addresses/addresses';
+import { formatDeclaration, formatModule, type InstanceAddress, type ResourceAddress } from '../addresses/addresses';
 import { formatAddress, type Address } from '../addresses/parse-address';
 import { fault } from './fault';
 import type { LockOptions } from './locking';
@@ -35,15 +35,21 @@ export function moveInState(source: State, move: StateMove, destination = source
   const pairs = from.resource
     ? resourcePairs(source, destination, { module: from.module, ...from.resource, key: from.key }, to)
     : modulePairs(source, destination, from, to);
-  const what = `${JSON.stringify(formatAddress(from))} to ${JSON.stringify(formatAddress(to))}`;
-  if (move.dryRun) return [`Would move ${what}`];
+  const moves = (from.resource ? [[formatAddress(from), formatAddress(to)]] : movedModules(pairs)).map((ends) =>
+    ends.map((end) => JSON.stringify(end)).join(' to '),
+  );
+  if (move.dryRun) return moves.map((what) => `Would move ${what}`);
 
   // By way of a third state, since a module may be moved into itself.
   const moving = new State();
   for (const [old, fresh] of pairs) source.moveInstance(old, fresh, moving);
   for (const [, fresh] of pairs) moving.moveInstance(fresh, fresh, destination);
-  forgetDependencies(source, new Set(pairs.map(([old]) => formatDeclaration(old))));
-  return [`Move ${what}`, 'Successfully moved 1 object(s).'];
+  forgetDependencies(source, from);
+  return [...moves.map((what) => `Move ${what}`), `Successfully moved ${moves.length} object(s).`];
+}
+
+function movedModules(pairs: Pairs): [from: string, to: string][] {
+  return [...new Map(pairs.map(([old, fresh]) => [formatModule(old.module), formatModule(fresh.module)]))];
 }
 
 function invalidTarget(from: Address, to: Address, reason: string): Error {
@@ -89,11 +95,14 @@ function resourcePairs(source: State, destination: State, old: InstanceAddress, 
   return instances.map(({ address }) => [address, { ...target, key: address.key }]);
 }
 
-/** As Terraform does, whatever depended on a moved resource loses its whole list, and the next apply writes it anew. */
-function forgetDependencies(state: State, moved: ReadonlySet<string>): void {
+/**
+ * As Terraform does, whatever depended on what moved loses its whole list, and the next apply writes it anew.
+ * Dependencies have no keys, so none is inside a module instance that has one.
+ */
+function forgetDependencies(state: State, { module, resource }: Address): void {
+  const moved = resource ? formatDeclaration({ module, ...resource }) : `${formatModule(module)}.`;
+  const isStale = (dependency: string): boolean => (resource ? dependency === moved : dependency.startsWith(moved));
   for (const { address, current } of state.instances()) {
-    if (current?.dependencies.some((dependency) => moved.has(dependency))) {
-      state.setObject(address, { ...current, dependencies: [] });
-    }
+    if (current?.dependencies.some(isStale)) state.setObject(address, { ...current, dependencies: [] });
   }
 }

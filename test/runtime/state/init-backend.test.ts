@@ -45,6 +45,12 @@ describe("a root module's backend", () => {
     await expect(opened(dir, { backendConfig: [], statePath: 'x' })).rejects.toThrow('need a local state');
   });
 
+  it('is accepted from a record with another hash and the same arguments', async () => {
+    const record = { version: 3, backend: { type: 'local', config: { path: 'same', later: null }, hash: 0 } };
+    const dir = scratchDir({ ...local('same'), '.terraform/terraform.tfstate': JSON.stringify(record) });
+    expect(await opened(dir)).toBe('same');
+  });
+
   it('needs init again when the block changes or goes', async () => {
     const dir = scratchDir(local('first'));
     await init(dir);
