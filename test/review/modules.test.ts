@@ -60,14 +60,14 @@ describe('a configuration that reads outside the repository', () => {
     'file("link")',
     'file("../secret")',
     'templatefile("link", {})',
-    'fileset("out", "*")',
+    'fileset("elsewhere", "*")',
   ])('gets no content and an error from %s', async (expression) => {
     const outside = scratchDir({ secret: 'planted content', 'planted name': '' });
     const secret = join(outside, 'secret');
     const files = {
       'main.tf': resource('a', expression.replace('SECRET', secret)),
       link: { link: secret },
-      out: { link: outside },
+      elsewhere: { link: outside },
     };
     const { review } = await previewChange({}, files, {}, reviewContext({ env: { HOME: outside } }));
     expect(review.projects[0]!.diagnostics).toMatchObject([

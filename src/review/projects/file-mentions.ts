@@ -49,8 +49,8 @@ function collect(root: Expression, isPathArgument: boolean, found: FileMention[]
       const mention = pathMention(node, 'text');
       const plausible = isPathArgument && node === root ? /^[\w.][\w./\0-]*$/ : /^\.\.?\/\S*$/;
       if (plausible.test(mention.path)) found.push(mention);
-      if (node.kind === 'template') for (const part of node.parts) handled.add(part);
     }
+    if (node.kind === 'template') for (const part of node.parts) handled.add(part);
     for (const child of childrenOf(node)) pending.push(child);
   }
 }

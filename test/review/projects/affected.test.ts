@@ -66,7 +66,11 @@ describe('a project is affected by', () => {
     ],
     [
       'a computed path that leaves its directory',
-      { ...reading('file("${path.module}/${var.v}")', variable('default = format("%s/data/a", "..")')), 'data/a': '1' },
+      {
+        ...reading('file("${path.module}/${var.v}")', variable('')),
+        'app/terraform.tfvars': 'v = "../data/a"',
+        'data/a': '1',
+      },
       { 'data/a': '2' },
     ],
     ['any file that an unset variable could name', reading('file(var.v)', variable('')), { 'data/a.json': '' }],
