@@ -1,10 +1,12 @@
 /** The faults of a reference that show without evaluating it, so also in a branch or a module that is not used. */
-import { error, warning, type Diagnostic } from '../../language/diagnostics';
+import { error, locate, warning, type Diagnostic } from '../../language/diagnostics';
+import { getAttribute, getElement, isDiagnostic } from '../../language/expressions/access';
 import type { SourceRange } from '../../language/source';
 import { didYouMean } from '../../language/suggestions';
 import type { Reference } from '../../language/syntax/ast';
+import { unknownValue, type Value } from '../../language/values/value';
 import type { Module, Repetition, Resource } from '../config/module';
-import type { BlockSchema } from '../providers/schema';
+import { blockType, type BlockSchema } from '../providers/schema';
 import { attributeName, type Referent } from './referents';
 
 /** What can be referred to at one place in a module, beside the module's declarations. */
@@ -18,7 +20,7 @@ export interface Visibility {
   readonly asAddress?: boolean;
 }
 
-export interface ReferenceContext extends Visibility {
+export interface ReferenceContext {
   readonly module: Module;
   readonly hasWorkspace: boolean;
   schemaOf(resource: Resource): BlockSchema | undefined;
@@ -27,9 +29,11 @@ export interface ReferenceContext extends Visibility {
 export function checkReference(
   reference: Reference,
   referent: Referent,
+  visibility: Visibility,
   context: ReferenceContext,
 ): Diagnostic | undefined {
-  const { module, repetition, self } = context;
+  const { module } = context;
+  const { repetition, self } = visibility;
   const { kind, name } = referent;
   switch (kind) {
     case 'var':
@@ -37,9 +41,9 @@ export function checkReference(
     case 'local':
       return undeclared(reference, name, module.locals, 'local value');
     case 'module':
-      return undeclared(reference, name, module.moduleCalls, 'module');
+      return undeclared(reference, name, module.moduleCalls, 'module') ?? outputByKey(reference);
     case 'resource':
-      return checkResourceReference(reference, referent, context);
+      return checkResourceReference(reference, referent, visibility, context);
     case 'path':
       return unknownName(reference, name, ['module', 'root', 'cwd']);
     case 'terraform':
@@ -51,13 +55,19 @@ export function checkReference(
       if (repetition?.forEach) return unknownName(reference, name, ['key', 'value']);
       return error('Reference to "each" in context without for_each', needsArgument('each', 'for_each'), reference);
     case 'self':
-      if (self) return checkAttribute(attributeName(reference.steps[0]), context.schemaOf(self), reference);
+      if (self) return checkSteps(reference, 0, context.schemaOf(self));
       return error(
         'Invalid "self" reference',
         '"self" exists only in a provisioner, a connection or a postcondition.',
         reference,
       );
   }
+}
+
+function outputByKey(reference: Reference): Diagnostic | undefined {
+  const [, instance, output] = reference.steps;
+  if (instance?.kind !== 'key' || output?.kind !== 'key') return undefined;
+  return error('Invalid reference', "An instance's output is read with a dot, not with brackets.", reference);
 }
 
 function needsArgument(symbol: string, argument: string): string {
@@ -86,11 +96,12 @@ function unknownName(reference: Reference, name: string, names: readonly string[
 function checkResourceReference(
   reference: Reference,
   { name, stepsUsed }: Referent,
+  { check, asAddress }: Visibility,
   context: ReferenceContext,
 ): Diagnostic | undefined {
   const resource = context.module.resources.get(name);
   if (!resource) return undeclaredResource(reference, name, context.module);
-  if (resource.check !== undefined && resource.check !== context.check) {
+  if (resource.check !== undefined && resource.check !== check) {
     const detail = `${name} belongs to the check block "${resource.check}", and can be used only there.`;
     return error('Reference to scoped resource', detail, reference);
   }
@@ -100,13 +111,27 @@ function checkResourceReference(
     const detail = `${name} has neither "count" nor "for_each", so it takes no key in brackets.`;
     return error('Unexpected resource instance key', detail, reference);
   }
-  if (next?.kind === 'attribute' && repeatedBy && !context.asAddress) {
+  if (next?.kind === 'attribute' && repeatedBy && !asAddress) {
     const example = `${name}[${resource.count ? '0' : '"KEY"'}].${next.name}`;
     const detail = `${name} has "${repeatedBy}" set, so choose one of its instances first, as in ${example}.`;
     return error('Missing resource instance key', detail, reference);
   }
-  const attribute = attributeName(next?.kind === 'key' ? reference.steps[stepsUsed + 1] : next);
-  return checkAttribute(attribute, context.schemaOf(resource), reference);
+  return checkSteps(reference, next?.kind === 'key' ? stepsUsed + 1 : stepsUsed, context.schemaOf(resource));
+}
+
+/** Follows the steps from `first` on through the schema's types. Not even `try` hides a fault that is found so. */
+function checkSteps(reference: Reference, first: number, schema: BlockSchema | undefined): Diagnostic | undefined {
+  const { steps } = reference;
+  const finding = checkAttribute(attributeName(steps[first]), schema, reference);
+  if (!schema || finding?.severity === 'error' || steps.length <= first + 1) return finding;
+  let value: Value = unknownValue(blockType(schema));
+  for (const step of steps.slice(first)) {
+    const next: Value | Diagnostic =
+      step.kind === 'attribute' ? getAttribute(value, step.name) : getElement(value, step.key);
+    if (isDiagnostic(next)) return locate(next, step);
+    value = next;
+  }
+  return finding;
 }
 
 function undeclaredResource(reference: Reference, name: string, { resources }: Module): Diagnostic {

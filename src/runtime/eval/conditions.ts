@@ -19,8 +19,8 @@ export interface RuleOptions {
   readonly title: string;
   /** `undefined` to look only for faults in the rules themselves. */
   readonly severity: Severity | undefined;
-  /** Where a failure is reported, if not at its condition. */
-  readonly range?: SourceRange;
+  /** For a variable's validations: where the value was given. A failure is reported there, not at its condition. */
+  readonly valueRange?: SourceRange;
   /** The title of a warning for a condition that is not known yet. */
   readonly unknownTitle?: string;
 }
@@ -36,40 +36,41 @@ export function checkRules(rules: readonly CheckRule[], frame: Frame, options: R
   return combineOutcomes(rules.map((rule) => checkRule(rule, frame, options)));
 }
 
-function checkRule(rule: CheckRule, frame: Frame, { title, severity, range, unknownTitle }: RuleOptions): Outcome {
+function checkRule(rule: CheckRule, frame: Frame, { title, severity, valueRange, unknownTitle }: RuleOptions): Outcome {
   const { condition } = rule;
   const reported = frame.diagnostics.length;
   const result = convert(frame.evaluate(condition), BOOL);
+  const wasFaulty = frame.diagnostics.length > reported;
+  // Terraform finds the faults of a message even while its condition holds.
+  const message = messageOf(rule.errorMessage, frame, valueRange === undefined);
   if (result instanceof Mismatch || result.kind === 'null') {
-    const found = result instanceof Mismatch ? 'neither' : 'null';
-    frame.report(error('Invalid condition result', `A condition must be true or false, but is ${found}.`, condition));
+    const detail = `A condition must be true or false, but is ${result instanceof Mismatch ? 'neither' : 'null'}.`;
+    frame.report(error(`Invalid ${valueRange ? 'variable validation' : 'condition'} result`, detail, condition));
     return { status: 'error', failures: [] };
   }
   if (result.kind !== 'bool') {
-    if (frame.diagnostics.length > reported) return { status: 'error', failures: [] };
+    if (wasFaulty) return { status: 'error', failures: [] };
     if (unknownTitle) frame.report(warning(unknownTitle, 'It will be checked during the apply.', condition));
     return { status: 'unknown', failures: [] };
   }
   if (result.value) return { status: 'pass', failures: [] };
 
-  const message = messageOf(rule.errorMessage, frame);
-  const detail = range ? `${message}\n\nThe rule is at ${describeLocation(rule.range)}.` : message;
-  if (severity)
-    frame.report({ severity, title, detail, range: range ?? condition, values: involvedValues(condition, frame) });
+  const detail = valueRange ? `${message}\n\nThe rule is at ${describeLocation(rule.range)}.` : message;
+  const values = involvedValues(condition, frame);
+  if (severity) frame.report({ severity, title, detail, range: valueRange ?? condition, values });
   return { status: 'fail', failures: [message] };
 }
 
-function messageOf(expression: Expression, frame: Frame): string {
+function messageOf(expression: Expression, frame: Frame, warnsIfWithheld: boolean): string {
   const message = convert(frame.evaluate(expression), STRING);
   if (message instanceof Mismatch || message.kind === 'null') {
     frame.report(error('Invalid error message', 'An error message must be a string.', expression));
     return 'The condition is not met.';
   }
-  if (message.marks) {
-    const kind = message.marks & EPHEMERAL ? 'ephemeral' : 'sensitive';
-    frame.report(warning(`Error message refers to ${kind} values`, 'So it is not shown.', expression));
-    return `The condition is not met. Its message is not shown, because it holds ${kind} values.`;
-  }
-  if (message.kind === 'string') return message.value.trim();
-  return 'The condition is not met. Its message is not known yet.';
+  if (message.kind !== 'string') return 'The condition is not met. Its message is not known yet.';
+  if (!message.marks) return message.value.trim();
+  const kind = message.marks & EPHEMERAL ? 'ephemeral' : 'sensitive';
+  if (warnsIfWithheld)
+    frame.report(warning(`Error message refers to ${kind} values`, 'It is never shown.', expression));
+  return `The condition is not met. Its message is not shown, because it holds ${kind} values.`;
 }

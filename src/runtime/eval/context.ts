@@ -109,7 +109,9 @@ function fileAccess({ tree, dir }: ModuleLocation, home: string | undefined): Fi
         return access(inTree(path));
       } catch (cause) {
         if (!(cause instanceof SourceAccessError)) throw cause;
-        throw new FunctionError(cause.message.replaceAll(inTree(path), 'it').replace(/\.$/, ''));
+        const { message } = cause;
+        const reason = message.startsWith(`${inTree(path)} `) ? `it${message.slice(inTree(path).length)}` : message;
+        throw new FunctionError(reason.replace(/\.$/, ''));
       }
     };
   return {

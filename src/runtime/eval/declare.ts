@@ -13,7 +13,7 @@ import { checkAttribute } from './check-references';
 import { addressPrefix, type ModuleNode } from './configuration';
 import type { Environment } from './environment';
 import type { DeclaredResource } from './glue';
-import type { Node, ProviderLink, ProvisionerPlan, ResourceNode } from './nodes';
+import type { Node, ProvisionerPlan, ResourceNode } from './nodes';
 import { isEmptyProviderBlock, linkProvider } from './provider-links';
 
 const NO_PATHS: ReadonlySet<string> = new Set();
@@ -29,7 +29,7 @@ export class Declarer {
   readonly nodes = new Map<object, Node>();
   private readonly prefix: string;
   /** Those of the node that is being made. */
-  private faults: Diagnostic[] = [];
+  private readonly faults: Diagnostic[] = [];
 
   constructor(
     private readonly place: ModuleNode,
@@ -44,28 +44,29 @@ export class Declarer {
     const { place } = this;
     const { module, call } = place;
     for (const variable of module.variables.values()) {
-      this.add(variable, { kind: 'variable', variable, ...this.common(`var.${variable.name}`, variable.range) });
+      this.add(variable, { ...this.common(`var.${variable.name}`, variable.range), kind: 'variable', variable });
     }
     for (const local of module.locals.values()) {
-      this.add(local, { kind: 'local', local, ...this.common(`local.${local.name}`, local) });
+      this.add(local, { ...this.common(`local.${local.name}`, local), kind: 'local', local });
     }
     for (const block of module.providers.values()) this.add(block, this.provider(block));
     for (const resource of module.resources.values()) this.add(resource, this.resource(resource));
     for (const child of place.children.values()) this.add(child.call!, this.call(child));
     for (const output of module.outputs.values()) {
-      this.add(output, { kind: 'output', output, ...this.common(`output.${output.name}`, output.range) });
+      this.add(output, { ...this.common(`output.${output.name}`, output.range), kind: 'output', output });
     }
     for (const check of module.checks.values()) {
-      this.add(check, { kind: 'check', check, ...this.common(`check.${check.name}`, check.range) });
+      this.add(check, { ...this.common(`check.${check.name}`, check.range), kind: 'check', check });
     }
     for (const [index, block] of module.imports.entries()) {
       const detail = 'Only the root module can have import blocks. They can import into any module.';
       if (call) this.diagnostics.push(error('Invalid import configuration', detail, block.range));
-      else this.add(block, { kind: 'import', block, ...this.common(`import[${index}]`, block.range) });
+      else this.add(block, { ...this.common(`import[${index}]`, block.range), kind: 'import', block });
     }
     if (call) {
       const faulty = place.hollow && !place.opaque;
-      this.add(place, { kind: 'module', ...this.common('(all)', call.range), faulty });
+      const address = `${this.prefix.slice(0, -1)} (whole)`;
+      this.add(place, { ...this.common('', call.range), address, faulty, kind: 'module' });
     }
     return this;
   }
@@ -93,11 +94,11 @@ export class Declarer {
       : this.plan(block, this.environment.schemaOf(source)?.provider);
     const local = `provider.${name}${alias ? `.${alias}` : ''}`;
     const provider = { module: this.place.path, source, alias };
-    return { kind: 'provider', block, provider, body, ...this.common(local, block.range) };
+    return { ...this.common(local, block.range), kind: 'provider', block, provider, body };
   }
 
   private resource(config: Resource): Node {
-    const provider: ProviderLink = linkProvider(this.place, config.provider, this.faults);
+    const provider = linkProvider(this.place, config.provider, this.faults);
     const { source } = provider.address;
     const providerSchema = this.environment.schemaOf(source);
     const schema = providerSchema?.resources[config.mode].get(config.type);
@@ -109,32 +110,34 @@ export class Declarer {
     }
     const body = this.plan(config, schema?.block);
     const meta = providerSchema?.providerMeta && this.place.module.providerMeta.get(config.provider.name);
+    const { awaitedBy } = this;
+    const inCheck = config.check !== undefined;
+    // The two refer to each other, so `node` is filled in last.
+    const resource = {
+      node: undefined as never as Node,
+      config,
+      provider: source,
+      schema,
+      inCheck,
+      awaited: () => awaitedBy(node),
+    };
     const node: ResourceNode = {
+      ...this.common(formatResourceName(config), config.range),
       kind: 'resource',
-      resource: {
-        get node() {
-          return node;
-        },
-        config,
-        provider: source,
-        schema,
-        inCheck: config.check !== undefined,
-        awaited: () => this.awaitedBy(node),
-      },
+      resource,
       body,
       blockPaths: schema || body.blocks.size === 0 ? NO_PATHS : new Set(blockPathsOf(body)),
       provider,
       providerMeta: meta && this.plan(meta, providerSchema.providerMeta),
       provisioners: planProvisioners(config, this.faults),
-      ...this.common(formatResourceName(config), config.range),
     };
-    return node;
+    return (resource.node = node);
   }
 
   private call(child: ModuleNode): Node {
     const call = child.call!;
     if (!child.hollow) this.faults.push(...checkArguments(child));
-    return { kind: 'call', child, ...this.common(`module.${call.name}`, call.range) };
+    return { ...this.common(`module.${call.name}`, call.range), kind: 'call', child };
   }
 }
 

@@ -150,8 +150,9 @@ export class Frame implements Scope {
 
   private resourceValue(resource: Resource | undefined): Value | undefined {
     if (!resource) return undefined;
-    if (resource === this.bindings.resource) return resource.count || resource.forEach ? undefined : this.bindings.self;
     const instances = this.context.phase === 'validate' ? undefined : this.module.resources.get(resource);
+    const { member, self } = this.bindings;
+    if (resource === this.bindings.resource) return self && instances?.valueWithOnly(member!.key, self);
     const value = instances?.value((instance) => instance) ?? UNKNOWN;
     return value.kind === 'unknown' && resource.mode === 'ephemeral' ? withMarks(value, EPHEMERAL) : value;
   }

@@ -1,6 +1,7 @@
 /** What the evaluator and the engines that call it say to each other. It knows nothing of state or plans. */
 import type { Diagnostic } from '../../language/diagnostics';
 import type { SourceRange } from '../../language/source';
+import type { AnyBody } from '../../language/syntax/body-schema';
 import type { Path } from '../../language/values/paths';
 import type { Value } from '../../language/values/value';
 import type { InstanceAddress, ModulePath } from '../addresses/addresses';
@@ -84,8 +85,9 @@ export interface ProviderConfig {
   readonly address: ProviderConfigAddress;
   /** May hold unknowns and marks. */
   readonly config: Value;
-  /** Absent for a default configuration that has no block. */
+  /** Both are absent for a default configuration that has no block. */
   readonly range: SourceRange | undefined;
+  readonly body?: AnyBody;
 }
 
 export interface ProviderOracle {

@@ -2,50 +2,51 @@
 import { distinctDiagnostics, error, warning, type Diagnostic } from '../../language/diagnostics';
 import { referencesIn } from '../../language/expressions/references';
 import type { Expression, Reference } from '../../language/syntax/ast';
-import { countOf } from '../../language/text';
 import { formatResourceName, type ResourceName } from '../addresses/addresses';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
-import type { Resource } from '../config/module';
 import { actionUses, checkActionTriggers } from './actions';
 import { referencesInBody } from './body-plan';
 import { checkReference, type ReferenceContext } from './check-references';
 import { descend, lineage, type Configuration, type ModuleNode } from './configuration';
+import { orderNodes } from './cycles';
 import { Declarer } from './declare';
 import { allResources } from './dependencies';
 import type { Environment } from './environment';
 import type { DeclaredResource } from './glue';
-import { orderGraph } from './graph-walk';
 import { outputRead } from './module-values';
 import { isChecking, type ImportNode, type Node, type ProviderNode, type ResourceNode } from './nodes';
 import { findProviderBlock } from './provider-links';
 import { referentOf, type Referent } from './referents';
 import { asAddresses, inRepetition, usesOf, type Use } from './uses';
 
-const MEMBERS_NAMED = 12;
-
 export class Graph {
   /** Each comes after all that it requires. The links that made a cycle are cut, and its members are faulty. */
   readonly nodes: readonly Node[];
   readonly diagnostics: readonly Diagnostic[];
   private readonly declared = new Map<ModuleNode, ReadonlyMap<object, Node>>();
+  private readonly contexts = new Map<ModuleNode, ReferenceContext>();
 
   constructor(
     readonly configuration: Configuration,
-    private readonly environment: Environment,
+    environment: Environment,
   ) {
     const diagnostics: Diagnostic[] = [];
     for (const place of configuration.modules) {
       const declarer = new Declarer(place, environment, diagnostics, (node) => this.awaitedBy(node));
-      this.declared.set(place, declarer.declareAll().nodes);
+      const { nodes } = declarer.declareAll();
+      this.declared.set(place, nodes);
+      this.contexts.set(place, {
+        module: place.module,
+        hasWorkspace: environment.workspace !== undefined,
+        schemaOf: (resource) => (nodes.get(resource) as ResourceNode).resource.schema?.block,
+      });
     }
     const all = configuration.modules.flatMap((place) => [...this.declared.get(place)!.values()]);
     for (const node of all) this.link(node, diagnostics);
     for (const node of all) if (node.kind === 'import') this.linkImport(node, diagnostics);
     for (const place of configuration.modules) this.checkActions(place, diagnostics);
 
-    const { order, cycles } = orderGraph(all, (node) => node.requires);
-    for (const cycle of cycles) diagnostics.push(cutCycle(cycle));
-    this.nodes = order;
+    this.nodes = orderNodes(all, diagnostics);
     this.diagnostics = distinctDiagnostics(diagnostics);
   }
 
@@ -97,16 +98,11 @@ export class Graph {
 
   /** Checks each reference and gives the nodes that they lead to. */
   private follow(use: Use, place: ModuleNode, from: Node | undefined, diagnostics: Diagnostic[]): Node[] {
-    const context: ReferenceContext = {
-      ...use,
-      module: place.module,
-      hasWorkspace: this.environment.workspace !== undefined,
-      schemaOf: (resource: Resource) => (this.nodeOf(place, resource) as ResourceNode).resource.schema?.block,
-    };
+    const context = this.contexts.get(place)!;
     const found: Node[] = [];
     for (const reference of use.references) {
       const referent = referentOf(reference);
-      const fault = 'severity' in referent ? referent : checkReference(reference, referent, context);
+      const fault = 'severity' in referent ? referent : checkReference(reference, referent, use, context);
       if (fault) diagnostics.push(fault);
       if ('severity' in referent || fault?.severity === 'error') continue;
       const target = this.targetOf(reference, referent, place);
@@ -133,15 +129,15 @@ export class Graph {
 
   private linkImport(node: ImportNode, diagnostics: Diagnostic[]): void {
     const { to, provider } = node.block;
-    if (descend(this.configuration.root, to.module)?.hollow) return;
     const target = this.resourceAt(to.module, to.resource);
-    if (!target) {
-      const detail = `${formatResourceName(to.resource)} is not declared there. Add a resource block for it.`;
-      diagnostics.push(error('Configuration for import target does not exist', detail, to.range));
-      node.faulty = true;
-      return;
-    }
+    if (!target) return;
     target.requires.push(node);
+    const { count, forEach } = target.resource.config;
+    if ((count ?? forEach) && !to.key) {
+      const detail = `${formatResourceName(to.resource)} has several instances, so "to" must name one of them.`;
+      diagnostics.push(error("Invalid import 'to' expression", detail, node.block.extent));
+      node.faulty = true;
+    }
     const own = target.resource.config.provider;
     if (provider && (to.module.length > 0 || provider.name !== own.name || provider.alias !== own.alias)) {
       const detail = 'The resource block decides which provider imports it. Set "provider" there instead.';
@@ -186,20 +182,4 @@ function deprecation(
   if (deprecated === undefined || (from?.kind === 'output' && from.output.deprecated !== undefined)) return [];
   if (lineage(place).some(({ call }) => call?.ignoreNestedDeprecations)) return [];
   return [warning('Deprecated value used', deprecated, reference)];
-}
-
-function cutCycle(cycle: readonly Node[]): Diagnostic {
-  const members = new Set(cycle);
-  for (const node of cycle) {
-    node.requires = node.requires.filter((required) => !members.has(required));
-    node.faulty = true;
-  }
-  const first = cycle[0]!;
-  if (cycle.length === 1 && first.kind === 'local') {
-    return error('Self-referencing local value', `${first.address} cannot be made from itself.`, first.range);
-  }
-  const named = cycle.slice(0, MEMBERS_NAMED).map(({ address }) => address);
-  const rest = cycle.length > named.length ? ` and ${countOf(cycle.length - named.length, 'other')}` : '';
-  const detail = 'Each of these needs another of them first, so none can be evaluated.';
-  return error(`Cycle: ${named.join(', ')}${rest}`, detail, first.range);
 }

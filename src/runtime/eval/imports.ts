@@ -30,7 +30,8 @@ const ANY_MEMBER: Member = { key: undefined, keyValue: UNKNOWN, eachValue: UNKNO
 
 export async function evaluateImport(node: ImportNode, walk: Walk): Promise<void> {
   if (walk.options.phase === 'apply') return;
-  const { block, range } = node;
+  const { block } = node;
+  const range = block.extent;
   const mustBeKnown = walk.options.phase === 'plan' && !walk.context.symbolic && !walk.isBlocked(node);
   const identitySchema = walk.graph.resourceAt(block.to.module, block.to.resource)?.resource.schema?.identity?.block;
   const members = await walk.evaluate(node, walk.root, {}, (frame) => membersOfImport(block, frame, mustBeKnown));
@@ -113,7 +114,7 @@ function argument(
 export function importsWithoutTarget(walk: Walk): Diagnostic[] {
   return [...walk.imports].flatMap(([address, { to, range }]) => {
     if (!standingOf(to, walk).kind.startsWith('no-')) return [];
-    const detail = `${address} is not among the instances that the configuration declares.`;
+    const detail = `${address} is not declared. Add a resource block for it, or correct the address.`;
     return error('Configuration for import target does not exist', detail, range);
   });
 }

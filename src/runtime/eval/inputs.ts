@@ -71,13 +71,15 @@ export function inputRange(variable: Variable, input: InputValue | undefined): S
 }
 
 /** The value as it was given, before conversion. Text is taken literally unless the type needs an expression. */
-export function inputValue({ name, type }: Variable, input: InputValue, diagnostics: Diagnostic[]): Value {
+export function inputValue({ name, type, range }: Variable, input: InputValue, diagnostics: Diagnostic[]): Value {
   if (input.source === 'caller') return input.value;
   if (input.source === 'file') return evaluateConstant(input.expression, diagnostics);
   if (!type || isPrimitiveType(type)) return stringValue(input.text);
   const parsed = parseExpression({ name: `<value for var.${name}>`, text: input.text, confidential: true });
-  diagnostics.push(...parsed.diagnostics);
-  return hasErrors(parsed.diagnostics) ? UNKNOWN : evaluateConstant(parsed.expression, diagnostics);
+  if (!hasErrors(parsed.diagnostics)) return evaluateConstant(parsed.expression, diagnostics);
+  const detail = `The type of var.${name} calls for an expression, such as ["a"] or { a = 1 }, but the text is not one.`;
+  diagnostics.push(...parsed.diagnostics, error('Invalid value for input variable', detail, range));
+  return UNKNOWN;
 }
 
 /** The environment and variable files may serve several configurations, but a flag is meant for this one. */

@@ -57,6 +57,13 @@ export class Instances<Item> {
 
 export class ResourceInstances extends Instances<Value> {
   preventDestroy = false;
+
+  /** As one instance sees its own resource, from a provisioner: the others may not exist yet. */
+  valueWithOnly(key: InstanceKey, self: Value): Value {
+    const partial = new Instances<Value>(this.expansion, this.address);
+    partial.items.set(key, self);
+    return partial.combine((item) => item);
+  }
 }
 
 export class ModuleInstance {

@@ -1,11 +1,12 @@
 /** Module calls: their instances, and the value of a module that could not be had. */
-import { UNKNOWN, isSymbolic, objectValue, stringValue, type Value } from '../../language/values/value';
-import { formatModule, inModule } from '../addresses/addresses';
+import { isSymbolic, objectValue, type Value } from '../../language/values/value';
+import { formatModule, inModule, type ModulePath } from '../addresses/addresses';
+import type { OpaqueSource } from './configuration';
 import type { Bindings } from './frame';
 import type { OpaqueModule } from './glue';
 import { Instances, ModuleInstance } from './instances';
 import type { CallNode, WholeModuleNode } from './nodes';
-import { derivedTerm } from './symbols';
+import { freeTerm } from './symbols';
 import type { Walk } from './walk';
 
 export async function expandCall(node: CallNode, walk: Walk): Promise<void> {
@@ -18,6 +19,7 @@ export async function expandCall(node: CallNode, walk: Walk): Promise<void> {
     const instances = new Instances<ModuleInstance>(expansion, inModule(parent.path, `module.${call.name}`));
     for (const member of expansion.members) {
       const instance = new ModuleInstance(child, parent, member, expansion.undecided);
+      if (child.opaque && walk.context.symbolic) instance.standIn = termOf(instance.path, child.opaque);
       instances.items.set(member.key, instance);
       all.push(instance);
     }
@@ -42,10 +44,13 @@ export async function evaluateWholeModule(node: WholeModuleNode, walk: Walk): Pr
     const { path: address, repetitions } = instance;
     const { source, version } = opaque;
     const module: OpaqueModule = { address, source, version, inputs, repetitions, node, range: node.range };
-    instance.standIn = walk.options.opaqueValue?.(module) ?? (walk.context.symbolic ? termOf(module) : UNKNOWN);
+    const value = walk.options.opaqueValue?.(module);
+    if (value && !node.inCycle) instance.standIn = value;
   }
 }
 
-function termOf({ address, source, version = '', inputs }: OpaqueModule): Value {
-  return derivedTerm(formatModule(address), [stringValue(source), stringValue(version), inputs]);
+/** For an opaque module of which the planner gives no value, or gives it too late. */
+function termOf(address: ModulePath, { source, version = '' }: OpaqueSource): Value {
+  const name = formatModule(address);
+  return freeTerm(`${name} ${source} ${version}`, name);
 }

@@ -3,16 +3,21 @@ import { error, type Diagnostic } from '../../language/diagnostics';
 import type { Binding } from '../../language/expressions/scope';
 import { didYouMean } from '../../language/suggestions';
 import type { Reference } from '../../language/syntax/ast';
-import { DYNAMIC, listType, mapType, objectType } from '../../language/values/types';
+import { DYNAMIC, listType, mapType, objectType, type Type } from '../../language/values/types';
 import { UNKNOWN, objectValue, unknownValue, type Value } from '../../language/values/value';
+import type { Module } from '../config/module';
 import type { ModuleNode } from './configuration';
 import type { Instances, ModuleInstance } from './instances';
 import { selectedOutput, type OutputSelection } from './referents';
 
+const outputTypes = new WeakMap<Module, Type>();
+
 /** While validating, nothing is known of a module but the names of its outputs. */
 export function unknownModule({ call, module, hollow }: ModuleNode): Value {
   if (hollow) return UNKNOWN;
-  const outputs = objectType(Array.from(module.outputs.keys(), (name) => [name, DYNAMIC] as const));
+  let outputs = outputTypes.get(module);
+  if (!outputs)
+    outputTypes.set(module, (outputs = objectType(Array.from(module.outputs.keys(), (name) => [name, DYNAMIC]))));
   return unknownValue(call!.count ? listType(outputs) : call!.forEach ? mapType(outputs) : outputs);
 }
 

@@ -22,22 +22,38 @@ export async function evaluateLocal(node: LocalNode, walk: Walk): Promise<void> 
 }
 
 export async function evaluateVariable(node: VariableNode, walk: Walk): Promise<void> {
+  const { variable } = node;
+  await assignVariable(node, walk);
+  if (variable.validations.length === 0) return;
+  const options = {
+    title: 'Invalid value for variable',
+    severity: 'error',
+    valueRange: rangeOfValue(node, walk),
+  } as const;
+  for (const module of walk.instancesOf(node.place)) {
+    if (!module.values.has(variable)) continue;
+    const subject = { kind: 'var', node, module, bindings: { validated: variable } } as const;
+    if (!(await walk.meetsRules(subject, variable.validations, options))) module.values.delete(variable);
+  }
+}
+
+/** Gives the variable its value, without its validations. */
+export async function assignVariable(node: VariableNode, walk: Walk): Promise<void> {
   const { variable, place } = node;
   const argument = place.call?.inputs.get(variable.name)?.expression;
-  const range =
-    argument ?? (place.call ? variable.range : inputRange(variable, walk.environment.inputs.get(variable.name)));
+  const range = rangeOfValue(node, walk);
   for (const module of walk.instancesOf(place)) {
     const value = await walk.evaluate(node, module.parent ?? module, callBindings(module), (frame) => {
       const given = place.call ? argument && frame.evaluate(argument) : rootInput(variable, frame, walk);
       return finalValue(variable, given, range, frame);
     });
-    if (!value) continue;
-    module.values.set(variable, value);
-    if (variable.validations.length === 0) continue;
-    const options = { title: 'Invalid value for variable', severity: 'error', range } as const;
-    const subject = { kind: 'var', node, module, bindings: { validated: variable } } as const;
-    if (!(await walk.meetsRules(subject, variable.validations, options))) module.values.delete(variable);
+    if (value) module.values.set(variable, value);
   }
+}
+
+function rangeOfValue({ variable, place: { call } }: VariableNode, { environment }: Walk): SourceRange {
+  if (call) return call.inputs.get(variable.name)?.expression ?? variable.range;
+  return inputRange(variable, environment.inputs.get(variable.name));
 }
 
 function rootInput(variable: Variable, frame: Frame, { environment, options: { phase } }: Walk): Value | undefined {
@@ -64,7 +80,8 @@ function finalValue(variable: Variable, given: Value | undefined, range: SourceR
 export async function evaluateOutput(node: OutputNode, walk: Walk): Promise<void> {
   const { output } = node;
   const isRoot = !node.place.parent && !walk.environment.calledByOthers;
-  const options = { title: 'Module output value precondition failed', severity: walk.options.conditionSeverity };
+  const severity = walk.options.phase === 'validate' ? 'error' : walk.options.conditionSeverity;
+  const options = { title: 'Module output value precondition failed', severity };
   for (const module of walk.instancesOf(node.place)) {
     const subject = { kind: 'output', node, module, bindings: {} } as const;
     if (output.preconditions.length > 0 && !(await walk.meetsRules(subject, output.preconditions, options))) continue;

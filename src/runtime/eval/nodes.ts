@@ -70,6 +70,8 @@ export interface CallNode extends Common {
 /** A called module as a whole: it requires all that is in the module. */
 export interface WholeModuleNode extends Common {
   readonly kind: 'module';
+  /** It is hollow and its inputs hang on its outputs, so its value cannot hang on its inputs. */
+  inCycle?: boolean;
 }
 
 export interface ProviderNode extends Common {

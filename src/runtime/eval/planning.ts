@@ -9,7 +9,8 @@ import type { Conclusion, PlanGlue, ProviderOracle, Standing } from './glue';
 import type { Graph } from './graph';
 import { importsWithoutTarget } from './imports';
 import { undeclaredInputs } from './inputs';
-import { isChecking, type Node } from './nodes';
+import { assignVariable } from './named-values';
+import { isChecking } from './nodes';
 import { providerOracle } from './providers';
 import { handOver } from './resources';
 import { standingOf } from './standing';
@@ -62,7 +63,7 @@ export async function drivePlanning(
     step,
   );
   const glue = buildGlue(providerOracle(walk));
-  await walk.settle(nodesToPlan(graph, targets, mode));
+  await settleNeeded(walk, targets, mode);
 
   const { root } = walk;
   walk.log.addDistinct(importsWithoutTarget(walk));
@@ -81,9 +82,15 @@ export async function drivePlanning(
   };
 }
 
-/** A provider is configured only if something needs it. Root variables are always needed, for the saved plan. */
-function nodesToPlan({ nodes }: Graph, targets: readonly Address[], mode: PlanningOptions['mode']): Node[] {
-  const isRootVariable = (node: Node): boolean => node.kind === 'variable' && !node.place.parent;
-  const selected = targets.length > 0 ? [...nodes.filter(isRootVariable), ...selectNodes(nodes, targets)] : nodes;
-  return selected.filter((node) => node.kind !== 'provider' && !(mode === 'destroy' && isChecking(node)));
+async function settleNeeded(walk: Walk, targets: readonly Address[], mode: PlanningOptions['mode']): Promise<void> {
+  const { nodes } = walk.graph;
+  const selected = targets.length > 0 ? selectNodes(nodes, targets) : nodes;
+  // A provider is configured only if something needs it.
+  await walk.settle(selected.filter((node) => node.kind !== 'provider' && !(mode === 'destroy' && isChecking(node))));
+  if (targets.length === 0) return;
+  // A saved plan holds every root variable, also those that no target reads.
+  const settled = new Set(selected);
+  for (const node of nodes) {
+    if (node.kind === 'variable' && !node.place.parent && !settled.has(node)) await assignVariable(node, walk);
+  }
 }

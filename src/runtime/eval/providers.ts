@@ -25,7 +25,7 @@ export async function evaluateProvider(node: ProviderNode, walk: Walk): Promise<
     const config = body
       ? await walk.evaluate(node, module, { member }, (frame) => decodeBody(body, frame, 'transient'))
       : emptyConfig(provider.source, walk);
-    if (config) configs.set(member.key, { address: { ...provider, key: member.key }, config, range });
+    if (config) configs.set(member.key, { address: { ...provider, key: member.key }, config, range, body: block.body });
   }
   walk.providers.set(node, configs);
 }

@@ -55,7 +55,8 @@ export function expand(block: Partial<Repetition>, frame: Frame, onUnknown: OnUn
   const value = frame.evaluate(expression);
   const reading = read(kind, value, expression, frame.symbolic);
   if (typeof reading === 'string') {
-    const standIn = frame.fail(error(`Invalid ${kind} argument`, reading, expression), value);
+    const subject = kind === 'for_each' && value.kind === 'set' && !value.marks ? 'for_each set' : kind;
+    const standIn = frame.fail(error(`Invalid ${subject} argument`, reading, expression), value);
     return isSymbolic(standIn) || onUnknown === 'always-placeholder' ? placeholder(kind, standIn, frame) : undefined;
   }
   if (onUnknown === 'always-placeholder') return placeholder(kind, UNKNOWN, frame);

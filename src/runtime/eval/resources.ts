@@ -15,6 +15,7 @@ import { ResourceInstances, withRepetition, type ModuleInstance } from './instan
 import type { ResourceNode } from './nodes';
 import { chooseProvider } from './providers';
 import { referentOf, type Referent } from './referents';
+import { inRepetition } from './uses';
 import type { Job, Walk } from './walk';
 
 export async function evaluateResource(node: ResourceNode, walk: Walk): Promise<void> {
@@ -40,6 +41,8 @@ export async function expandResource(
   walk: Walk,
 ): Promise<ResourceInstances | undefined> {
   const { config } = node.resource;
+  const repeatsByItself = node.selfReference && inRepetition(config).references.includes(node.selfReference);
+  if (repeatsByItself && refusesSelfReference(node, walk)) return undefined;
   const expansion = await walk.expansion(node, module, config);
   if (!expansion) return undefined;
   const { mode, type, name, lifecycle } = config;
@@ -51,8 +54,16 @@ export async function expandResource(
     if (prevents === undefined) return undefined;
     instances.preventDestroy = prevents;
   }
-  module.resources.set(config, instances);
-  return instances;
+  // An applier's question may have expanded it in the meantime.
+  if (!module.resources.has(config)) module.resources.set(config, instances);
+  return module.resources.get(config);
+}
+
+function refusesSelfReference(node: ResourceNode, walk: Walk): boolean {
+  if (walk.options.phase === 'validate') return false;
+  const detail = `${node.address} cannot be configured from its own attributes.`;
+  walk.report(node, [error('Self-referential block', detail, node.selfReference)]);
+  return true;
 }
 
 function isTrue(preventDestroy: Expression, frame: Frame, mustBeKnown: boolean): boolean {
@@ -76,10 +87,7 @@ export async function desiredInstance(job: Job, walk: Walk): Promise<DesiredInst
   const { node, module, address } = job;
   const { resource, selfReference } = node;
   const { mode, lifecycle } = resource.config;
-  if (selfReference && walk.options.phase !== 'validate') {
-    const detail = `${formatInstance(address)} cannot be configured from its own attributes.`;
-    return void walk.report(node, [error('Self-referential block', detail, selfReference)], address);
-  }
+  if (selfReference && refusesSelfReference(node, walk)) return undefined;
   if (lifecycle.preconditions.length > 0 && !(await meetsConditions(job, walk, undefined))) return undefined;
   const provider = node.provider.selector ? await chooseProvider(job, walk) : node.provider.address;
   if (!provider) return undefined;

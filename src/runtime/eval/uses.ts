@@ -17,7 +17,10 @@ export interface Use extends Visibility {
   readonly unordered?: boolean;
 }
 
-export function referencesOf(expressions: readonly (Expression | undefined)[]): readonly Reference[] {
+const NONE: readonly Reference[] = [];
+
+function referencesOf(expressions: readonly (Expression | undefined)[]): readonly Reference[] {
+  if (expressions.every((expression) => expression === undefined)) return NONE;
   return expressions.flatMap((expression) => (expression ? referencesIn(expression) : []));
 }
 
@@ -78,24 +81,27 @@ export function asAddresses(references: readonly Reference[]): Use {
 }
 
 function resourceUses({ resource: { config }, body, providerMeta, provisioners }: ResourceNode): Use[] {
-  const { lifecycle } = config;
-  const inside = { repetition: config, check: config.check };
-  const uses: Use[] = [{ references: referencesInBody(body), repetition: config, check: config.check }];
-  const add = (use: Use): unknown => use.references.length > 0 && uses.push(use);
-  add(inRepetition(config));
-  add(asAddresses(config.dependsOn));
-  add({ references: referencesOf([lifecycle.preventDestroy]) });
-  add({ references: referencesOf([config.provider.key]), ...inside });
-  add({ references: referencesOf(lifecycle.replaceTriggeredBy), ...inside, asAddress: true });
-  add({ references: inRules(lifecycle.preconditions), ...inside });
-  if (providerMeta) add({ references: referencesInBody(providerMeta) });
-
-  const withSelf = { ...inside, self: config, allowsItself: true };
-  const provisioning = provisioners.flatMap((plan) => [plan.body, ...plan.connections]);
-  const conditions = lifecycle.actionTriggers.map(({ condition }) => condition);
-  add({ references: inRules(lifecycle.postconditions), ...withSelf });
-  add({ references: provisioning.flatMap((plan) => referencesInBody(plan)), ...withSelf });
-  add({ references: referencesOf(conditions), ...withSelf, unordered: true });
+  const { check } = config;
+  const inside = (references: readonly Reference[], more?: Partial<Use>): Use => ({
+    references,
+    repetition: config,
+    check,
+    ...more,
+  });
+  const uses = [inRepetition(config), inside(referencesInBody(body)), asAddresses(config.dependsOn)];
+  const withSelf = { self: config, allowsItself: true };
+  const { preventDestroy, replaceTriggeredBy, preconditions, postconditions, actionTriggers } = config.lifecycle;
+  if (config.provider.key) uses.push(inside(referencesIn(config.provider.key)));
+  if (providerMeta) uses.push({ references: referencesInBody(providerMeta) });
+  if (preventDestroy) uses.push({ references: referencesIn(preventDestroy) });
+  for (const trigger of replaceTriggeredBy) uses.push(inside(referencesIn(trigger), { asAddress: true }));
+  if (preconditions.length > 0) uses.push(inside(inRules(preconditions)));
+  if (postconditions.length > 0) uses.push(inside(inRules(postconditions), withSelf));
+  for (const { body: own, connections } of provisioners) {
+    for (const plan of [own, ...connections]) uses.push(inside(referencesInBody(plan), withSelf));
+  }
+  for (const { condition } of actionTriggers)
+    uses.push(inside(referencesOf([condition]), { ...withSelf, unordered: true }));
   return uses;
 }
 

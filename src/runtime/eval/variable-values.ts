@@ -50,9 +50,9 @@ export function variableValue(variable: Variable, given: Value | undefined, rang
   return error('Required variable not set', `var.${name} is not nullable and has no default, but is null.`, range);
 }
 
-/** A term that may be null gives way to the default, so it has to change when the default does. */
+/** A term that turns out null gives way to the default, so it is not null, and changes when the default does. */
 function orDefault(value: Value, { default: fallback }: Variable): Value {
-  if (!fallback || value.kind !== 'unknown' || !value.term || value.refinement.notNull) return value;
-  const term = makeTerm({ kind: 'qualified', of: value, operands: [fallback] });
+  if (value.kind !== 'unknown' || !value.term || value.refinement.notNull) return value;
+  const term = fallback ? makeTerm({ kind: 'qualified', of: value, operands: [fallback] }) : value.term;
   return withMarks(unknownValue(value.type, NOT_NULL, term, value.members), value.marks);
 }

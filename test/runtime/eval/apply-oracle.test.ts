@@ -64,19 +64,20 @@ describe('the apply oracle', () => {
 
   it("lays a provisioner's connection over the resource's", async () => {
     const { oracle } = await open(`resource "a_b" "c" {
+        count = 2
         connection {
           host = self.id
           user = "outer"
         }
         provisioner "remote-exec" {
-          inline     = [a_b.c.id]
+          inline     = [a_b.c[count.index].id]
           on_failure = continue
           connection { user = "inner" }
         }
       }`);
     const {
       calls: [call],
-    } = await oracle.provisioners(instance('a_b.c'), 'create', object('me'));
+    } = await oracle.provisioners(instance('a_b.c[1]'), 'create', object('me'));
     const shown = [
       valueAt(call!.config, ['inline']),
       valueAt(call!.connection, ['host']),

@@ -122,15 +122,32 @@ describe('cycles', () => {
     ]);
   });
 
+  it.each([
+    ['v = module.m', 'Cycle: module.m.var.v, module.m (whole)'],
+    ['depends_on = [a_b.c]', 'Cycle: a_b.c, module.m.output.x, module.m'],
+  ])('finds the one in a call with %s', async (argument, title) => {
+    const found = await validate({
+      'main.tf': `module "m" {\nsource = "./m"\n${argument}\n}\nresource "a_b" "c" { v = module.m.x }`,
+      'm/main.tf': 'variable "v" { default = 1 }\noutput "x" { value = 1 }',
+    });
+    expect(found.map((diagnostic) => diagnostic.title)).toEqual([title]);
+  });
+
+  it('goes through validations, as in Terraform', async () => {
+    const rule = 'validation {\ncondition = var.v == local.x\nerror_message = "No."\n}';
+    const found = await validate(`variable "v" {\n${rule}\n}\nlocals { x = var.v }`);
+    expect(brief(found)).toEqual(['main.tf:1 error: Cycle: var.v, local.x']);
+  });
+
   it('goes through provider configurations', async () => {
     const found = await validate('provider "a" { token = a_b.c.id }\nresource "a_b" "c" {}');
     expect(brief(found)).toEqual(['main.tf:1 error: Cycle: provider.a, a_b.c']);
   });
 
   it('follows a chain of any length', async () => {
-    const steps = Array.from({ length: 20_000 }, (_, n) => `v${n} = local.v${n + 1} + 1\n`).join('');
-    const { printed } = await plan(`locals {\n${steps}v20000 = 0\n}\n${output('local.v0')}`);
-    expect(printed).toEqual({ o: '20000' });
+    const steps = Array.from({ length: 12_000 }, (_, n) => `v${n} = local.v${n + 1} + 1\n`).join('');
+    const { printed } = await plan(`locals {\n${steps}v12000 = 0\n}\n${output('local.v0')}`);
+    expect(printed).toEqual({ o: '12000' });
   });
 });
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { printValue } from '../../../src/language/values/print';
 import { fingerprint } from '../../../src/language/values/term';
-import { objectValue, stringValue } from '../../../src/language/values/value';
+import { NULL, objectValue, stringValue } from '../../../src/language/values/value';
 import type { OpaqueModule } from '../../../src/runtime/eval/glue';
 import { brief, load, plan, type Files, type Setting } from './harness';
 
@@ -91,6 +91,18 @@ describe('a symbolic evaluation', () => {
     expect(seen.map(({ source, version, inputs }) => [source, version, printValue(inputs)])).toEqual([
       ['acme/m/aws', '1.0.0', '{ size = 2 }'],
     ]);
+  });
+
+  it("lets opaque modules feed each other, but not decide each other's count", async () => {
+    const call = (name: string, argument: string) => `module "${name}" {\nsource = "acme/m/aws"\n${argument}\n}\n`;
+    const seen: string[] = [];
+    const planOpaqueModule = ({ inputs }: OpaqueModule) => (seen.push(printValue(inputs)), NULL);
+    const feeding = await preview(call('a', 'v = module.b.x') + call('b', 'v = module.a.x'), {
+      glue: { planOpaqueModule },
+    });
+    expect([feeding.faults, seen]).toEqual([[], ['{ v = module.b.x }', '{ v = module.a.x }']]);
+    const counting = await preview(call('a', 'count = module.b[0].x') + call('b', 'count = module.a[0].x'));
+    expect(counting.faults).toEqual(['main.tf:1 error: Cycle: module.a, module.b']);
   });
 
   it('takes a module whose source is not set for opaque', async () => {
