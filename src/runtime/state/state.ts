@@ -23,12 +23,15 @@ export interface StateResource {
   readonly provider: string;
   readonly instances: ReadonlyMap<InstanceKey, StateInstance>;
   readonly extra: ExtraFields | undefined;
+  /** Rises with each change to it. */
+  readonly revision: number;
 }
 
 interface MutableResource extends StateResource {
   provider: string;
   readonly instances: Map<InstanceKey, StateInstance>;
   extra: ExtraFields | undefined;
+  revision: number;
 }
 
 const NO_DEPOSED: StateInstance['deposed'] = new Map();
@@ -115,7 +118,9 @@ export class State {
 
   setResourceExtra(address: ResourceAddress, extra: ExtraFields | undefined): void {
     const resource = this.byAddress.get(formatResource(address));
-    if (resource) resource.extra = extra;
+    if (!resource) return;
+    resource.extra = extra;
+    resource.revision++;
   }
 
   /** A copy that shares the immutable parts. */
@@ -135,6 +140,7 @@ export class State {
     const { module, mode, type, name, key } = instance.address;
     const text = formatResource(instance.address);
     const resource = this.byAddress.get(text);
+    if (resource) resource.revision++;
     if (!instance.current && instance.deposed.size === 0) {
       resource?.instances.delete(key);
       if (resource?.instances.size === 0) this.byAddress.delete(text);
@@ -148,6 +154,7 @@ export class State {
         provider: provider!,
         instances,
         extra: undefined,
+        revision: 0,
       });
     }
   }

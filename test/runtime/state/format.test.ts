@@ -102,6 +102,17 @@ describe('a state in memory', () => {
     expect([state.isEmpty, copy.isEmpty]).toEqual([true, false]);
   });
 
+  it('is written afresh after each change to a resource', () => {
+    const file = parse(stateText([resourceJson('a', [{ index_key: 0 }, { index_key: 1 }])]));
+    const [first, second] = [at('terraform_data.a[0]'), at('terraform_data.a[1]')];
+    const written = () => JSON.parse(serializeState(file)).resources[0].instances;
+    expect(written()).toHaveLength(2);
+    file.state.removeInstance(first);
+    expect(written()).toMatchObject([{ index_key: 1 }]);
+    file.state.setObject(second, { ...file.state.object(second)!, tainted: true });
+    expect(written()).toMatchObject([{ status: 'tainted' }]);
+  });
+
   it('holds a placeholder, which can never be written', () => {
     const file = parse(stateText([resourceJson('a')]));
     const address = at('terraform_data.a');

@@ -17,6 +17,9 @@ const KEYED_PROVIDER = /provider\["[^"]*"\]\.[^[]+\[/;
 /** Of instances, outputs and lists of check results, all of which are immutable. */
 const texts = new WeakMap<object, string>();
 
+/** A resource can change, so its text is kept with the revision that it was made from. */
+const resourceTexts = new WeakMap<StateResource, { readonly revision: number; readonly text: string }>();
+
 export function serializeState({ state, lineage, serial }: StateFile): string {
   return serializeHead(lineage, serial) + serializeBody(state);
 }
@@ -31,7 +34,9 @@ export function serializeBody(state: State): string {
   const outputs = [...state.outputs]
     .sort(([a], [b]) => compareText(a, b))
     .map(([name, output]) => `${jsonText(name, 2)}: ${cached(output, outputText)}`);
-  const resources = [...state.resources()].sort((a, b) => compareResources(a.address, b.address)).map(resourceText);
+  const resources = [...state.resources()]
+    .sort((a, b) => compareResources(a.address, b.address))
+    .map(cachedResourceText);
   const members = [
     `"outputs": ${enclose('{}', outputs, 1)}`,
     `"resources": ${enclose('[]', resources, 1)}`,
@@ -71,6 +76,14 @@ function extraMembers(extra: ExtraFields | undefined, depth: number): string[] {
 function outputText({ value, sensitive, extra }: StateOutput): string {
   const known = { value: valueToJson(value, value.type), type: typeToJson(value.type) };
   return jsonText(withExtra({ ...known, sensitive: sensitive || undefined }, extra), 2);
+}
+
+function cachedResourceText(resource: StateResource): string {
+  const kept = resourceTexts.get(resource);
+  if (kept?.revision === resource.revision) return kept.text;
+  const text = resourceText(resource);
+  resourceTexts.set(resource, { revision: resource.revision, text });
+  return text;
 }
 
 function resourceText(resource: StateResource): string {
