@@ -5,6 +5,7 @@ import { evaluateAsync } from '../../src/language/expressions/evaluate';
 import type { Scope } from '../../src/language/expressions/scope';
 import type { FileAccess, FunctionMode } from '../../src/language/functions/environment';
 import { createFunctions } from '../../src/language/functions/table';
+import { terraformProviderFunctions } from '../../src/language/functions/terraform-provider';
 import { parseExpression } from '../../src/language/syntax/parse';
 import type { Value } from '../../src/language/values/value';
 
@@ -40,7 +41,11 @@ export interface Setting {
 }
 
 export function functionsFor({ mode = 'plan', files = filesIn(CASES_DIR) }: Setting = {}) {
-  return createFunctions({ mode, files, now: () => NOW, planTime: NOW - 1000 });
+  const provided = new Map(
+    Array.from(terraformProviderFunctions(), ([name, fn]) => [`provider::terraform::${name}`, fn]),
+  );
+  const providers = { get: (name: string) => provided.get(name), names: () => provided.keys() };
+  return createFunctions({ mode, files, now: () => NOW, planTime: NOW - 1000 }, providers);
 }
 
 /** Parses and evaluates an expression with every built-in function in scope. */

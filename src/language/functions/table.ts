@@ -20,7 +20,6 @@ import { numericFunctions } from './numeric';
 import { formatFunctions } from './strings/format';
 import { regexFunctions } from './strings/regex';
 import { stringFunctions } from './strings/strings';
-import { terraformProviderFunctions } from './terraform-provider';
 import { timeFunctions } from './time/time';
 
 type Table = ReadonlyMap<string, LanguageFunction>;
@@ -54,9 +53,9 @@ export function createFunctions(environment: FunctionEnvironment, providers?: Fu
   const ownTable = (): Table => (templates ??= new Map(Object.entries(templateFunctions(environment, functions))));
   const functions: Functions = {
     get(name) {
-      if (name.startsWith('provider::')) return providers?.get(name) ?? sharedTable(environment).get(name);
+      if (name.startsWith('provider::')) return providers?.get(name);
       const plain = withoutCoreNamespace(name);
-      return plain.includes('::') ? undefined : (sharedTable(environment).get(plain) ?? ownTable().get(plain));
+      return sharedTable(environment).get(plain) ?? ownTable().get(plain);
     },
     names: () => [...sharedTable(environment).keys(), ...ownTable().keys(), ...(providers?.names() ?? [])],
   };
@@ -66,10 +65,7 @@ export function createFunctions(environment: FunctionEnvironment, providers?: Fu
 function sharedTable(environment: FunctionEnvironment): Table {
   let table = tables.get(environment);
   if (!table) {
-    table = new Map([
-      ...GROUPS.flatMap((group) => Object.entries(group(environment))),
-      ...Array.from(terraformProviderFunctions(), ([name, fn]) => [`provider::terraform::${name}`, fn] as const),
-    ]);
+    table = new Map(GROUPS.flatMap((group) => Object.entries(group(environment))));
     tables.set(environment, table);
   }
   return table;

@@ -4,13 +4,21 @@ import { Suspension } from '../../../src/language/expressions/scope';
 import { callFunction } from '../../../src/language/functions/call';
 import { FunctionError } from '../../../src/language/functions/function';
 import { LimitExceeded } from '../../../src/language/limits';
+import { equal } from '../../../src/language/values/equality';
 import { valueFromJson, valueToJson } from '../../../src/language/values/json';
-import type { Json } from '../../../src/language/values/json-text';
-import { membersOf } from '../../../src/language/values/paths';
+import { stringifyJson, type Json } from '../../../src/language/values/json-text';
+import { mapMembers, membersOf } from '../../../src/language/values/paths';
 import { printValue } from '../../../src/language/values/print';
 import { fingerprint, symbolic } from '../../../src/language/values/term';
 import { DYNAMIC, NUMBER, STRING, listType, mapType, setType } from '../../../src/language/values/types';
-import { UNKNOWN, isSymbolic, stringValue, unknownValue, type Value } from '../../../src/language/values/value';
+import {
+  UNKNOWN,
+  isSymbolic,
+  isWhollyKnown,
+  stringValue,
+  unknownValue,
+  type Value,
+} from '../../../src/language/values/value';
 import { evaluateText, functionsFor } from '../../support/expressions';
 
 const SEED = 20_261;
@@ -119,7 +127,7 @@ async function forEachCall(
     const fn = functions.get(name)!;
     const least = fn.parameters.length;
     const lists = fc.array(fc.constantFrom(...pool), { minLength: least, maxLength: least + (fn.variadic ? 3 : 0) });
-    for (const args of fc.sample(lists, { seed: SEED, numRuns: least === 1 && !fn.variadic ? 100 : 300 })) {
+    for (const args of fc.sample(lists, { seed: SEED, numRuns: least === 1 && !fn.variadic ? 100 : 400 })) {
       for (let done = false; !done;) {
         try {
           done = true;
@@ -191,7 +199,7 @@ test('a sensitive string shows in no result and no message, in any encoding', as
     try {
       return printValue(callFunction(name, functions.get(name)!, args));
     } catch (thrown) {
-      return (thrown as Error).message;
+      return `fault: ${(thrown as Error).message}`;
     }
   };
   await forEachCall([...(await valuesOf(KNOWN)), term(), ...first, ...first], (_, args, name) => {
@@ -203,6 +211,52 @@ test('a sensitive string shows in no result and no message, in any encoding', as
         args.map((arg) => second[first.indexOf(arg)] ?? arg),
       ),
     ];
-    if (one !== other || one.includes(SECRET)) expect.fail(`${spell(name, args)} shows ${one}`);
+    // Whether a call fails may hang on the secret, as it does in Terraform.
+    const alike = one === other || one.startsWith('fault') !== other.startsWith('fault');
+    if (!alike || one.includes(SECRET)) expect.fail(`${spell(name, args)} shows ${one}`);
   });
+});
+
+/** Whether all that `foreseen` is certain of holds for `real`. */
+function foresees(foreseen: Value, real: Value): boolean {
+  if (foreseen.kind === 'unknown') return equal(foreseen, real) !== false;
+  if (isWhollyKnown(foreseen)) return stringifyJson(valueToJson(foreseen)) === stringifyJson(valueToJson(real));
+  if (foreseen.kind === 'set') return real.kind === 'set';
+  const [members, realMembers] = [new Map(membersOf(foreseen)), new Map(membersOf(real))];
+  return (
+    members.size === realMembers.size &&
+    [...members].every(([step, member]) => realMembers.has(step) && foresees(member, realMembers.get(step)!))
+  );
+}
+
+test('a term in place of a value causes no fault, and what is foreseen is true', async () => {
+  const pool = await valuesOf([
+    ...KNOWN,
+    '[{ a = 1 }, { a = 2 }]',
+    '[["a"], ["b"]]',
+    '["b", "", "b"]',
+    '{ a = "x", b = "" }',
+  ]);
+  const wrong: string[] = [];
+  await forEachCall(pool, (real, args, name) => {
+    // As in Terraform's own plans, `coalesce(1, UNKNOWN)` is 1, though a string beside it would make it "1".
+    if (real instanceof FunctionError || !isWhollyKnown(real) || name === 'coalesce') return;
+    for (const [index, arg] of args.entries()) {
+      const steps = arg.kind === 'tuple' || arg.kind === 'object' ? [...new Map(membersOf(arg)).keys()] : [];
+      for (const hidden of [
+        term(),
+        ...steps.map((at) => mapMembers(arg, (member, step) => (step === at ? term() : member))),
+      ]) {
+        const given = args.with(index, hidden);
+        try {
+          const foreseen = callFunction(name, functions.get(name)!, given);
+          if (!foresees(foreseen, real))
+            wrong.push(`${spell(name, given)} is ${printValue(foreseen)}, for ${spell(name, args)}`);
+        } catch (thrown) {
+          wrong.push(`${spell(name, given)}: ${(thrown as Error).message}, for ${spell(name, args)}`);
+        }
+      }
+    }
+  });
+  expect(wrong).toEqual([]);
 });

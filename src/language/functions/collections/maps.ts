@@ -1,3 +1,4 @@
+import { countOf } from '../../text';
 import { elementOf } from '../../values/paths';
 import { symbolic, type Term } from '../../values/term';
 import { DYNAMIC, STRING, listType, mapType, objectType, tupleType, typeEquals, type Type } from '../../values/types';
@@ -173,7 +174,10 @@ function transpose([map]: readonly [MappingValue]): Value {
 }
 
 function requireSameLength(names: readonly string[], count: number): void {
-  if (names.length !== count) throw new FunctionError(`there are ${names.length} keys but ${count} values`);
+  if (names.length !== count)
+    throw new FunctionError(
+      `the lists differ in length: ${countOf(names.length, 'key')} and ${countOf(count, 'value')}`,
+    );
 }
 
 function zippedType([keyList, list]: readonly Value[]): Type {

@@ -41,6 +41,8 @@ function filter(items: Items, others: Items, shared: boolean): Items {
 }
 
 function commonSetType(sets: readonly Value[]): CollectionType {
+  if (sets.some((set) => set.kind === 'unknown' && set.term && elementOf(set).kind === 'dynamic'))
+    return setType(DYNAMIC);
   const typed = sets.filter((set) => elementOf(set).kind !== 'dynamic' || lengthBounds(set).max > 0);
   const element = typed.length === 0 ? DYNAMIC : unify(typed.map(elementOf));
   if (!element) throw new FunctionError('the elements of all the sets must have the same type');

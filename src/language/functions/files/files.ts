@@ -34,7 +34,7 @@ export function fileFunctions(environment: FunctionEnvironment): FunctionGroup {
           ? symbolic({ kind: 'call', name: 'pathexpand', operands: given }, STRING, NOT_NULL)
           : stringValue(expandHome(path.value, files)),
     },
-    file: ofContent((bytes) => decodeUtf8(bytes, 'filebase64 can read this file, but its content')),
+    file: ofContent((bytes) => decodeUtf8(bytes, 'the file (which filebase64 can read)')),
     filebase64: ofContent((bytes) => asBuffer(bytes).toString('base64')),
     ...Object.fromEntries(Object.entries(DIGESTS).map(([name, digest]) => [`file${name}`, ofContent(digest)])),
     fileexists: reading(ofStrings(['path'], BOOL, (path) => boolValue(fileExists(path, files)))),

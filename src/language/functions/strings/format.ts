@@ -1,5 +1,6 @@
 import { joinText } from '../../expressions/templates';
 import { checkLimit } from '../../limits';
+import { countOf } from '../../text';
 import { safePrefix } from '../../values/refinements';
 import { STRING, listType } from '../../values/types';
 import {
@@ -66,7 +67,10 @@ function parseFormat(text: string, count: number): (string | Verb)[] {
     parts.push({ text: written, flags, width: Number(width), precision: digits, position, letter });
   }
   if (highest > count)
-    throw new FunctionError(`not enough arguments: the format takes ${highest}, and has ${count}`, 0);
+    throw new FunctionError(
+      `not enough arguments: the format takes ${countOf(highest, 'value')}, and is given ${count}`,
+      0,
+    );
   if (highest < count) throw new FunctionError('too many arguments: no verb takes this one', highest + 1);
   parts.push(text.slice(done));
   return parts;
