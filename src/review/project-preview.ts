@@ -8,6 +8,8 @@ import { failureDiagnostic } from './failure';
 import type { ProjectFacts } from './hazards/facts';
 import { ProjectModules } from './project-modules';
 import { projectResult } from './project-result';
+import { Changes } from './projects/changes';
+import { changedReads } from './projects/impact';
 import type { Layouts } from './projects/layout';
 import type { Project } from './projects/project';
 import type { Move, ProjectResult } from './result';
@@ -75,6 +77,9 @@ async function evaluate(
       validateOnly,
       extraMoves,
       loader: scope.loader,
+      isUntouched: () =>
+        changedReads({ ...project, reads: modules.recordedReads() }, new Changes(request.base, request.head)).length ===
+        0,
       now: context.now,
     });
 

@@ -28,6 +28,8 @@ export interface PreviewRequest {
   readonly validateOnly: boolean;
   /** Planned as if the head's root module declared them as `moved` blocks. */
   readonly extraMoves: readonly Move[];
+  /** Whether all that has been read so far is the same in both revisions. */
+  readonly isUntouched?: () => boolean;
   /** Share one across a review, so that each module is parsed once. */
   readonly loader?: ModuleLoader;
   /** Milliseconds, for the time budget. */

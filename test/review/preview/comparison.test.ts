@@ -145,3 +145,26 @@ describe('with a schema file', () => {
     expect(changeOf('aws_thing.b').after).toEqual({ size: 2, note: expect.stringContaining('aws_thing.a.id') });
   });
 });
+
+describe('an error that the base has too', () => {
+  const module = { 'm/main.tf': `variable "zones" {}\n${thing('zone = var.zones[0]')}` };
+  const root = (size: number) =>
+    `module "m" {\nsource = "./m"\nzones = compact(var.zones)\n}\nvariable "zones" {\ndefault = [""]\n}\n${thing(`size = ${size}`)}`;
+
+  it('fails a project that the change touches, and only warns in one that it does not', async () => {
+    expect(await preview(root(1), root(2), module)).toMatchObject({
+      outcome: 'failed',
+      titles: ['error: Invalid index'],
+    });
+    expect(await preview(root(1), root(1), module)).toMatchObject({
+      outcome: 'no-changes',
+      titles: ['warning: Invalid index'],
+    });
+  });
+});
+
+it('fails when the change takes away the only value of a required variable', async () => {
+  const main = `variable "size" {}\n${thing('size = var.size')}`;
+  const { titles } = await preview({ 'main.tf': main, 'terraform.tfvars': 'size = 1\n' }, main);
+  expect(titles).toEqual(['error: No value for required variable']);
+});

@@ -56,7 +56,7 @@ export function deletionPlan({ plan, state, opaque }: AppliedBase): JsonPlan {
   const deferred = deletions
     .filter(({ address }) => isPlaceholder(address))
     .map((change) => ({ reason: 'instance_count_unknown' as const, change }));
-  return toJson({ ...plan, changes, deferred, outputs: new Map(), errored: false }, opaque.deletions(), []);
+  return toJson({ ...plan, changes, deferred, outputs: new Map() }, opaque.deletions(), []);
 }
 
 function withoutNeedlessUpdate(change: ResourceChange): ResourceChange {
@@ -98,7 +98,8 @@ function toJson(plan: Plan, modules: readonly ModuleChange[], providers: readonl
     ...json,
     resource_changes: changes,
     deferred_changes: deferred,
-    applyable: !plan.errored && hasWork,
-    complete: !plan.errored && deferred.length === 0,
+    applyable: hasWork,
+    complete: deferred.length === 0,
+    errored: false,
   };
 }

@@ -8,6 +8,7 @@ import type { JsonPlan } from '../../../runtime/plan/json-plan';
 import { State } from '../../../runtime/state/state';
 import type { PreviewRequest, PreviewResult } from '../engine';
 import { Assumptions } from './assumptions';
+import { excuseOldErrors, lostValues } from './base-faults';
 import { addUnevaluated, brokenBaseWarning } from './broken-base';
 import { comparisonPlan, deletionPlan, type AppliedBase } from './changes';
 import { addedMoves, locationsOf, opaqueModulesOf } from './facts';
@@ -53,9 +54,14 @@ async function compare(head: LoadedSide | undefined, comparison: Comparison): Pr
     opaque: base?.opaque,
     extraMoves,
   });
-  if (hasErrors(planned.diagnostics)) return { base, diagnostics: planned.diagnostics };
-  const diagnostics = [...planned.diagnostics, ...caveats, ...comparison.assumptions.unusedWarnings()];
-  return { base, diagnostics, plan: comparisonPlan(base, planned) };
+  const untouched = base && hasErrors(planned.diagnostics) && comparison.request.isUntouched?.();
+  const faults = [
+    ...(untouched ? excuseOldErrors(base, planned) : planned.diagnostics),
+    ...(base ? lostValues(base, head) : []),
+  ];
+  if (hasErrors(faults)) return { base, diagnostics: faults };
+  const notes = untouched ? [] : [...caveats, ...comparison.assumptions.unusedWarnings()];
+  return { base, diagnostics: [...faults, ...notes], plan: comparisonPlan(base, planned) };
 }
 
 async function applyBase(head: LoadedSide | undefined, comparison: Comparison): Promise<AppliedBase | undefined> {

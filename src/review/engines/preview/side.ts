@@ -6,7 +6,7 @@ import { readSourceFile } from '../../../runtime/config/files';
 import type { ModuleLoader } from '../../../runtime/config/loader';
 import type { Configuration } from '../../../runtime/eval/configuration';
 import { Evaluator } from '../../../runtime/eval/evaluator';
-import { readInputs } from '../../../runtime/eval/inputs';
+import { readInputs, type InputValues } from '../../../runtime/eval/inputs';
 import { loadConfiguration } from '../../../runtime/eval/load';
 import { declaredMoves, type MoveStatement } from '../../../runtime/plan/moves/statements';
 import type { Plan } from '../../../runtime/plan/plan';
@@ -16,7 +16,6 @@ import type { ProviderSchema } from '../../../runtime/providers/schema';
 import { State } from '../../../runtime/state/state';
 import type { PreviewRequest, PreviewSide } from '../engine';
 import type { Assumptions } from './assumptions';
-import { digestLocalInputs } from './local-inputs';
 import { OpaqueModules } from './opaque-modules';
 import { RecordingProviders } from './provider-configs';
 import { StandInProvider } from './stand-in';
@@ -29,6 +28,7 @@ export interface Comparison {
 }
 
 export interface LoadedSide {
+  readonly inputs: InputValues;
   readonly configuration: Configuration;
   readonly evaluator: Evaluator;
   readonly diagnostics: readonly Diagnostic[];
@@ -54,7 +54,7 @@ export async function loadSide(side: PreviewSide, { request, loader, assumptions
     calledByOthers: request.validateOnly,
     schemaOf: (source) => (source === BUILTIN_PROVIDER ? BUILTIN_SCHEMA : schemas.get(withoutPublicHost(source))),
   });
-  return { configuration, evaluator, diagnostics: [...given.diagnostics, ...diagnostics] };
+  return { inputs, configuration, evaluator, diagnostics: [...given.diagnostics, ...diagnostics] };
 }
 
 /** Terraform and OpenTofu have different default registries, which serve the same providers. */
@@ -99,7 +99,7 @@ export async function planSide(
   const standIn = new StandInProvider({
     side,
     assumptions,
-    localInputs: (config) => digestLocalInputs(configuration.root.location, config),
+    configuration,
   });
   const providers = new RecordingProviders(standIn);
   const opaque = new OpaqueModules(configuration, assumptions, side, prior?.opaque, [

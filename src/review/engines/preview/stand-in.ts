@@ -17,10 +17,12 @@ import {
 } from '../../../language/values/value';
 import { formatInstance, type InstanceAddress } from '../../../runtime/addresses/addresses';
 import { BUILTIN_PROVIDER, formatProviderConfig } from '../../../runtime/addresses/provider-address';
+import { descend, lineage, type Configuration } from '../../../runtime/eval/configuration';
 import type { DesiredInstance } from '../../../runtime/eval/glue';
 import { planData } from '../../../runtime/providers/builtin/terraform-data';
-import type { Answer, InstanceRequest, Provider } from '../../../runtime/providers/provider';
+import type { Answer, Provider } from '../../../runtime/providers/provider';
 import type { Assumptions } from './assumptions';
+import { digestLocalInputs } from './local-inputs';
 import { Layout, argumentsOf, exposeObject, memberTerm, originOf, storedObject } from './objects';
 
 type Request<Call extends keyof Provider> = Parameters<Provider[Call]>[0];
@@ -32,8 +34,7 @@ export interface StandInOptions {
   /** The base is taken as applied; what the head creates is yet to come. */
   readonly side: 'base' | 'head';
   readonly assumptions: Assumptions;
-  /** Identifies the content of the repository's files that a data source with these arguments would read. */
-  readonly localInputs: (config: Value) => string;
+  readonly configuration: Configuration;
 }
 
 function isTerraformData({ address, resource }: DesiredInstance): boolean {
@@ -117,17 +118,26 @@ export class StandInProvider implements Provider {
   }
 
   /** What is read hangs on the question alone, so renaming a data source changes nothing. */
-  private reading({ address, desired, config }: InstanceRequest & { readonly config: Value }): Value {
+  private reading({ address, desired, config, postponed }: Request<'readData'>): Value {
+    const { side, configuration } = this.options;
     const entries = argumentsOf(config, desired!);
     const question = objectValue(entries);
-    const parts = [
+    // `depends_on` says that the answer may change with something that the arguments do not show.
+    const pending = side === 'head' && postponed === true && this.hasDependsOn(desired!);
+    const identity = [
       address.mode,
       address.type,
       formatProviderConfig(desired!.provider),
       fingerprint(question),
-      this.options.localInputs(question),
-    ];
-    return storedObject(entries, { identity: parts.join(' '), address: formatInstance(address) });
+      digestLocalInputs(configuration.root.location, question),
+      pending,
+    ].join(' ');
+    return storedObject(entries, { identity, address: formatInstance(address), pending });
+  }
+
+  private hasDependsOn({ address, resource }: DesiredInstance): boolean {
+    const calls = lineage(descend(this.options.configuration.root, address.module)!).map(({ call }) => call);
+    return [resource.config, ...calls].some((declaration) => declaration && declaration.dependsOn.length > 0);
   }
 
   read({ prior }: Request<'read'>): Reply<'read'> {
