@@ -1,6 +1,6 @@
 import { countOf } from '../../language/text';
 import { managedChanges } from '../moves/objects';
-import { actionOf } from '../plans/actions';
+import { actionOf, isEffective } from '../plans/actions';
 import { declarationOf } from '../plans/address';
 import { listed } from '../plans/wording';
 import type { Hazard } from '../result';
@@ -44,14 +44,23 @@ function unmanagedResources({ deleted, plan, dir, locations }: ProjectFacts): Ha
   ];
 }
 
-function opaqueModules({ opaqueModules: modules = [] }: ProjectFacts): Hazard[] {
-  if (modules.length === 0) return [];
+/** Names those that the change touches, if it touches any. */
+function opaqueModules({ plan, opaqueModules: all = [] }: ProjectFacts): Hazard[] {
+  if (all.length === 0) return [];
+  const changes = (plan ? managedChanges(plan) : []).filter(isEffective);
+  const changed = new Set(changes.map(({ address }) => declarationOf(address)));
+  const touched = all.filter(({ address }) => changed.has(declarationOf(address)));
+  const modules = touched.length > 0 ? touched : all;
   const reasons = [...new Set(modules.map(({ reason }) => reason))].slice(0, 3).join(' ');
+  const consequence =
+    touched.length > 0
+      ? 'Only sources and inputs were compared, so the resources within may change in ways not shown here.'
+      : 'Only sources and inputs were compared, and those are unchanged.';
   return [
     {
       kind: 'opaque-module',
       title: `The inside of ${listed([...new Set(modules.map(({ address }) => address))], 3)} was not previewed`,
-      detail: `${reasons} Only sources and inputs were compared, so the resources within may change in ways not shown here.`,
+      detail: `${reasons} ${consequence}`,
       location: modules[0]!.location,
     },
   ];

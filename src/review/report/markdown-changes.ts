@@ -5,8 +5,8 @@ import type { Section } from './budget';
 import { changeGroups, type ChangeGroup } from './changes';
 import type { YamlReader } from './diff/documents';
 import type { DiffLine } from './diff/lines';
-import { clip, htmlText, markdownFence, markdownText } from './escape';
-import { addressMarkdown, type Style } from './markdown-findings';
+import { clip, htmlText, markdownFence } from './escape';
+import { addressMarkdown, notesMarkdown, type Style } from './markdown-findings';
 
 /** How much of a diff is shown before room is given to the rest of it. */
 const FIRST_LINES = 40;
@@ -16,7 +16,7 @@ const FIRST_COLUMNS = 300;
 export function changeSection(project: ProjectResult, style: Style, readYaml: YamlReader): Section[] {
   if (!project.plan || project.abandonsState) return [];
   const groups = changeGroups(project.plan, style.detail, readYaml);
-  if (groups.length === 0) return [];
+
   const summary = `<b>${htmlText(clip(project.name, 200))}</b>: ${describeCounts(countChanges(project.plan))}`;
   return [
     {
@@ -32,7 +32,7 @@ export function changeSection(project: ProjectResult, style: Style, readYaml: Ya
 function forms({ verb, addresses, notes, lines }: ChangeGroup, project: ProjectResult, { sourceUrl }: Style): string[] {
   const plain = addresses.map((address) => addressMarkdown(address));
   const linked = plain.with(0, addressMarkdown(addresses[0]!, project, sourceUrl));
-  const why = notes.length > 0 ? ` (${markdownText(notes.join('; '))})` : '';
+  const why = notesMarkdown(notes);
   const head = (names: readonly string[], most: number): string => `**${verb}** ${listed(names, most)}${why}\n\n`;
   const start = lines.slice(0, FIRST_LINES).map(({ marker, text }) => ({ marker, text: clip(text, FIRST_COLUMNS) }));
   if (lines.length > FIRST_LINES) start.push({ marker: '#', text: `(${lines.length - FIRST_LINES} more lines)` });

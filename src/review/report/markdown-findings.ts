@@ -21,6 +21,7 @@ export interface Style {
 }
 
 const LONGEST_ADDRESS = 500;
+const MAX_OPEN_WARNINGS = 3;
 
 export function addressMarkdown(address: string, project?: ProjectResult, sourceUrl?: SourceUrl): string {
   const declaration = declarationOf(address);
@@ -36,6 +37,17 @@ export function tableLines(
 ): { head: string; rows: string[] } {
   const lines = markdownTable(rows, { align, alignDelimiters: false }).split('\n');
   return { head: `${lines[0]}\n${lines[1]}\n`, rows: lines.slice(2).map((line) => `${line}\n`) };
+}
+
+export function notesMarkdown(notes: readonly string[]): string {
+  return notes.length > 0 ? ` (${markdownText(notes.join('; '))})` : '';
+}
+
+/** The heading goes with the first section that has items, which is also the last to be dropped. */
+export function underHeading(heading: string, sections: readonly Section[]): Section[] {
+  return sections
+    .filter(({ items }) => items.length > 0)
+    .map((section, index) => (index === 0 ? { ...section, open: `### ${heading}\n\n${section.open}` } : section));
 }
 
 /** Names the project, where there is more than one to choose from. */
@@ -55,10 +67,12 @@ export function diagnosticSection(style: Style, severity: Severity): Section {
     const head = `${names.length > 0 ? inProject(style, listed(names, 3)) : ''}${diagnosticHeadline(diagnostic, sourceUrl)}\n\n`;
     return [head, `${head}${diagnosticBody(diagnostic)}\n\n`];
   });
+  const isFolded = severity === 'warning' && items.length > MAX_OPEN_WARNINGS;
+  const heading = severity === 'error' ? '### Errors\n\n' : '### Warnings\n\n';
   return {
     forms: [severity, `${severity} detail`],
-    open: severity === 'error' ? '### Errors\n\n' : '### Warnings\n\n',
-    close: '',
+    open: isFolded ? `${heading}<details><summary>${items.length} warnings</summary>\n<br>\n\n` : heading,
+    close: isFolded ? '</details>\n\n' : '',
     items,
   };
 }
@@ -67,22 +81,22 @@ function withoutValues(diagnostic: JsonDiagnostic): JsonDiagnostic {
   return diagnostic.snippet ? { ...diagnostic, snippet: { ...diagnostic.snippet, values: [] } } : diagnostic;
 }
 
-export function destroySection(style: Style): Section {
-  const items = style.review.projects.flatMap((project) => {
+export function destroySections({ review, detail, sourceUrl }: Style): Section[] {
+  const sections = review.projects.map((project): Section => {
     const plan = pendingPlan(project);
-    if (!plan) return [];
     const saved = new Set(project.suggestedMoves.flatMap(({ saves }) => saves));
-    return destructiveChanges(plan).map((resource) => {
+    const items = (plan ? destructiveChanges(plan) : []).map((resource) => {
       const notes = saved.has(resource.address)
         ? ['looks renamed; see the suggested moves']
-        : notesOn(resource, style.detail);
-      const lead = `- ${inProject(style, project.name)}**${verbOf(resource)}** `;
-      const why = notes.length > 0 ? ` (${markdownText(notes.join('; '))})` : '';
-      const linked = addressMarkdown(resource.address, project, style.sourceUrl);
-      return [`${lead}${addressMarkdown(resource.address)}\n`, `${lead}${linked}${why}\n`];
+        : notesOn(resource, detail);
+      const lead = `- **${verbOf(resource)}** `;
+      const linked = addressMarkdown(resource.address, project, sourceUrl);
+      return [`${lead}${addressMarkdown(resource.address)}\n`, `${lead}${linked}${notesMarkdown(notes)}\n`];
     });
+    const open = review.projects.length > 1 ? `In ${markdownCode(project.name)}:\n\n` : '';
+    return { forms: ['destroy', 'destroy detail'], open, close: '\n', items };
   });
-  return { forms: ['destroy', 'destroy detail'], open: '### Destroyed or replaced\n\n', close: '\n', items };
+  return underHeading('Destroyed or replaced', sections);
 }
 
 export function hazardSection(style: Style): Section {

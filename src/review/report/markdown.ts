@@ -10,12 +10,13 @@ import { yamlReaderFor } from './diff/documents';
 import { clip, markdownCode, markdownLink, markdownText } from './escape';
 import { changeSection } from './markdown-changes';
 import {
-  destroySection,
+  destroySections,
   diagnosticSection,
   hazardSection,
   moveSection,
   suggestionSection,
   tableLines,
+  underHeading,
 } from './markdown-findings';
 import { orderGraph } from './order-graph';
 import { hasPreview, isQuiet, othersSentence, pendingPlan, PREVIEW_CAVEAT, resultOf, reviewTotals } from './summary';
@@ -46,13 +47,13 @@ export async function markdownReport(review: Review, options: MarkdownOptions = 
   const sections = [
     projectSection(review),
     diagnosticSection(style, 'error'),
-    destroySection(style),
+    ...destroySections(style),
     hazardSection(style),
     moveSection(style),
     suggestionSection(style),
     diagnosticSection(style, 'warning'),
     graphSection(review),
-    ...folds.map((fold, index) => (index === 0 ? { ...fold, open: `### Details\n\n${fold.open}` } : fold)),
+    ...underHeading('Details', folds),
   ];
   const [top, bottom] = [header(review, options), footer(review)];
   const room = maxBytes - Buffer.byteLength(top + bottom);
@@ -81,12 +82,10 @@ function header(
 ): string {
   const { passed, blockers } = review.verdict;
   const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
+  // A gate that allows a destroy must not greet it with a green tick.
+  const needsCare = destroysAnything(review.projects) || isHazardous(review.projects);
   const subject = hasPreview(review) ? 'Preview' : 'Plan';
-  const state = passed
-    ? `${needsCare(review) ? '⚠️' : '✅'} ${subject} passed`
-    : isWaiting
-      ? '⏳ Waiting'
-      : '❌ Blocked';
+  const state = passed ? `${needsCare ? '⚠️' : '✅'} ${subject} passed` : isWaiting ? '⏳ Waiting' : '❌ Blocked';
   // Errors have a section of their own.
   const others = blockers.filter(({ kind }) => kind !== 'error');
   const reasons = others.slice(0, MAX_BLOCKERS).map(({ message }) => `- ${markdownText(clip(message, 300))}`);
@@ -109,16 +108,16 @@ function destroysAnything(projects: readonly ProjectResult[]): boolean {
   return projects.map(pendingPlan).some((plan) => plan && destructiveChanges(plan).length > 0);
 }
 
-/** A gate that allows a destroy must not greet it with a green tick. */
-function needsCare({ projects }: Review): boolean {
-  return destroysAnything(projects) || projects.some(({ hazards }) => hazards.length > 0);
+/** A module that could not be read limits the preview, and is no fault of the change. */
+function isHazardous(projects: readonly ProjectResult[]): boolean {
+  return projects.some(({ hazards }) => hazards.some(({ kind }) => kind !== 'opaque-module'));
 }
 
 function defaultNextAction({ verdict, projects }: Review): string {
   if (verdict.blockers.some(({ kind }) => kind === 'error')) return 'Fix the errors below.';
   if (projects.some(({ suggestedMoves }) => suggestedMoves.length > 0)) return 'Add the suggested `moved` blocks.';
   if (destroysAnything(projects)) return 'Check that each destroy is meant.';
-  if (projects.some(({ hazards }) => hazards.length > 0)) return 'Check the hazards below.';
+  if (isHazardous(projects)) return 'Check the hazards below.';
   return projects.every(isQuiet) ? '' : 'Review the changes below.';
 }
 

@@ -55,7 +55,7 @@ test('fits 20,000 changes into a comment, with the destroy and the error whole',
     fullReportUrl: 'https://x.example',
   });
   expect(Buffer.byteLength(markdown)).toBeLessThanOrEqual(65_000);
-  expect(markdown).toContain('- prod: **replace** `aws_db_instance.main` (forced by a change to engine)');
+  expect(markdown).toContain('- **replace** `aws_db_instance.main` (forced by a change to engine)');
   expect(markdown).toContain('3: a = var.sise');
   const shown = markdown.match(/\*\*create\*\*/g).length;
   expect(markdown).toContain(`Omitted: ${20_000 - shown} more changes`);
@@ -69,7 +69,7 @@ test('keeps to any budget, and counts the destroys that it cannot list', async (
     const markdown = await markdownReport(review, { maxBytes, sourceUrl });
     expect(Buffer.byteLength(markdown)).toBeLessThanOrEqual(maxBytes);
     if (maxBytes < 1500) continue;
-    const listed = markdown.match(/^- prod: /gm).length;
+    const listed = markdown.match(/^- \*\*/gm).length;
     expect(listed + Number(/(\d+) more destroy/.exec(markdown)?.[1] ?? 0)).toBe(301);
     expect(markdown).toContain(fault.summary);
     expect((markdown.match(/^```/gm) ?? []).length % 2).toBe(0);
