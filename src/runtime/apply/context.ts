@@ -1,9 +1,11 @@
 import type { Diagnostic } from '../../language/diagnostics';
 import type { Value } from '../../language/values/value';
 import { formatDeclaration, formatInstance, type InstanceAddress } from '../addresses/addresses';
+import type { Address } from '../addresses/parse-address';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import type { ApplyOracle } from '../eval/apply-oracle';
 import type { DeclaredResource, DesiredInstance, InstanceResult } from '../eval/glue';
+import { isTargeted } from '../eval/targets';
 import { Ephemerals } from '../plan/ephemeral';
 import type { ResourceChange } from '../plan/plan';
 import { storedValue } from '../plan/stored-objects';
@@ -12,6 +14,13 @@ import type { StateObject } from '../state/records';
 import type { State } from '../state/state';
 import { Journal } from './journal';
 import type { ApplyRequest } from './request';
+
+function dropDataSources(state: State, targets: readonly Address[]): void {
+  for (const { address } of state.instances()) {
+    if (address.mode === 'data' && (targets.length === 0 || isTargeted(targets, address)))
+      state.removeInstance(address);
+  }
+}
 
 /** What the steps of one apply share. */
 export class ApplyContext {
@@ -29,6 +38,7 @@ export class ApplyContext {
   constructor(readonly request: ApplyRequest) {
     const { plan, evaluator, now } = request;
     this.state = plan.priorState.clone();
+    if (plan.mode === 'destroy') dropDataSources(this.state, plan.targets);
     this.journal = new Journal(request, this.state);
     this.ephemerals = new Ephemerals(now);
     for (const step of plan.steps) {

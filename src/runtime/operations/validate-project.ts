@@ -5,6 +5,7 @@ import type { ProviderConfig } from '../eval/glue';
 import { loadConfiguration } from '../eval/load';
 import type { InputValues } from '../eval/inputs';
 import { validateInstance } from '../plan/validation';
+import { rangeAt } from '../providers/argument-range';
 import { installedProviders } from '../providers/factory';
 import { ProviderPool, type Providers } from '../providers/pool';
 import { installedModules } from '../sources/modules/installed';
@@ -31,11 +32,8 @@ export async function validateProject(site: Site, inputs: InputValues): Promise<
   });
 }
 
-async function validateProvider(
-  providers: Providers,
-  { address, config, range }: ProviderConfig,
-): Promise<Diagnostic[]> {
-  const { provider } = await providers.unconfigured(address.source);
-  const answer = await provider?.validateConfig(unmarkDeep(config));
-  return (answer?.diagnostics ?? []).map((diagnostic) => locate(diagnostic, range));
+async function validateProvider(providers: Providers, declared: ProviderConfig): Promise<Diagnostic[]> {
+  const { provider } = await providers.unconfigured(declared.address.source);
+  const answer = await provider?.validateConfig(unmarkDeep(declared.config));
+  return (answer?.diagnostics ?? []).map(({ path, ...diagnostic }) => locate(diagnostic, rangeAt(declared, path)));
 }

@@ -3,6 +3,7 @@ import { identical } from '../../language/values/equality';
 import { markedPaths } from '../../language/values/marks';
 import { valueAt, type Path } from '../../language/values/paths';
 import { NULL, SENSITIVE, deepMarks, type Value } from '../../language/values/value';
+import type { Lifecycle } from '../config/module';
 import type { DesiredInstance } from '../eval/glue';
 import type { DeferralReason, RemoteObject } from '../providers/provider';
 import { ignoreChanges } from './objects/ignore-changes';
@@ -27,7 +28,7 @@ export async function planCreation(
   replaces?: RemoteObject,
 ): Promise<Difference> {
   const prior = { value: subject.absent, private: replaces?.private };
-  return askProvider(subject, prior, desired.config, replaces);
+  return askProvider(subject, prior, desired.config, { replaces });
 }
 
 /** `prior` exists, and has its marks. */
@@ -39,7 +40,7 @@ export async function planUpdate(
 ): Promise<Difference> {
   const ignored = desired.resource.config.lifecycle.ignoreChanges;
   const config = ignoreChanges(ignored, prior.value, desired.config, subject.schema?.block);
-  const update = await askProvider(subject, prior, config);
+  const update = await askProvider(subject, prior, config, { ignored });
   const { planned, replacePaths } = update;
   if (forceReplacement || replacePaths.length > 0) {
     const creation = await planCreation(subject, desired, { ...prior, private: planned.private });
@@ -53,7 +54,7 @@ async function askProvider(
   subject: Subject,
   prior: RemoteObject,
   marked: Value,
-  replaces?: RemoteObject,
+  { replaces, ignored = [] }: { replaces?: RemoteObject; ignored?: Lifecycle['ignoreChanges'] },
 ): Promise<Difference> {
   const block = subject.schema?.block;
   const before = subject.bare(prior.value);
@@ -72,8 +73,11 @@ async function askProvider(
   const { object, requiresReplace = [], legacyTypeSystem = false, deferred } = answer;
   if (!object || object.value.kind === 'null') subject.blame('Provider produced invalid plan', 'no object was planned');
   let value: Value = object.value;
-  if (block && legacyTypeSystem) value = withoutWriteOnly(block, withEmptyBlocks(block, value));
-  else if (block && !deferred) {
+  if (block && legacyTypeSystem) {
+    value = withoutWriteOnly(block, withEmptyBlocks(block, value));
+    // The older SDK may rewrite a value that it was handed, by hashing it for example, and so change what is ignored.
+    value = ignored === 'all' ? before : ignoreChanges(ignored, before, value, block);
+  } else if (block && !deferred) {
     const fault = planFault(block, { prior: before, config: stored, planned: value });
     if (fault) subject.blame('Provider produced invalid plan', `in the planned object ${fault}`);
   }

@@ -70,7 +70,9 @@ function findLeftovers(context: PlanContext, standingOf: (address: InstanceAddre
     if (!isSelected(address, visited, standing)) continue;
     const goes = mode === 'destroy' || (standing.kind !== 'declared' && standing.kind !== 'unevaluated');
     if (address.mode !== 'managed') {
-      if (goes && (mode === 'destroy' || standing.kind !== 'deferred')) state.removeInstance(address);
+      // A destroy keeps those that are declared until its apply, where a provider's configuration may read them.
+      if (goes && (mode === 'destroy' ? standing.kind !== 'declared' : standing.kind !== 'deferred'))
+        state.removeInstance(address);
       continue;
     }
     const resource = request.evaluator.resources.get(formatDeclaration(address));

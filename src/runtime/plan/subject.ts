@@ -1,6 +1,4 @@
 import { error, locate, type Diagnostic } from '../../language/diagnostics';
-import type { SourceRange } from '../../language/source';
-import { readSchemaless } from '../../language/syntax/body';
 import { markPaths, markedPaths, unmarkDeep } from '../../language/values/marks';
 import type { Path } from '../../language/values/paths';
 import { DYNAMIC, type Type } from '../../language/values/types';
@@ -9,6 +7,7 @@ import { formatInstance, type InstanceAddress } from '../addresses/addresses';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import type { Resource } from '../config/module';
 import type { DesiredInstance } from '../eval/glue';
+import { rangeAt } from '../providers/argument-range';
 import type { Started } from '../providers/pool';
 import type { Answer, InstanceRequest, Provider, ProviderDiagnostic } from '../providers/provider';
 import { blockType, type ResourceSchema } from '../providers/schema';
@@ -135,12 +134,4 @@ export class Subject {
     const marked = markPaths(value, paths, SENSITIVE);
     return this.schema ? markSensitive(marked, this.schema.block) : marked;
   }
-}
-
-/** The argument or nested block at which `path` begins, or else the header of the declaration. */
-export function rangeAt(declaration: Resource | undefined, path: Path | undefined): SourceRange | undefined {
-  const name = path?.[0];
-  if (!declaration || typeof name !== 'string') return declaration?.range;
-  const { attributes, blocks } = readSchemaless(declaration.body, []);
-  return attributes.get(name)?.expression ?? blocks.find(({ type }) => type === name)?.header ?? declaration.range;
 }

@@ -1,8 +1,8 @@
 import { locate, type Diagnostic } from '../../language/diagnostics';
 import { unmarkDeep } from '../../language/values/marks';
 import type { DesiredInstance } from '../eval/glue';
+import { rangeAt } from '../providers/argument-range';
 import type { Providers } from '../providers/pool';
-import { rangeAt } from './subject';
 
 /** What the provider has to say about an instance's arguments. One that cannot be started has been reported. */
 export async function validateInstance(

@@ -2,6 +2,7 @@ import { error, hasErrors, locate, type Diagnostic } from '../../language/diagno
 import { unmarkDeep } from '../../language/values/marks';
 import { formatProviderConfig, type ProviderConfigAddress, type ProviderSource } from '../addresses/provider-address';
 import type { ProviderOracle } from '../eval/glue';
+import { rangeAt } from './argument-range';
 import type { Provider, ProviderFactory } from './provider';
 import type { ProviderSchema } from './schema';
 
@@ -97,7 +98,7 @@ export class ProviderPool implements Providers {
     const config = schema ? unmarkDeep(declared.config) : declared.config;
     const found = [...((await provider.validateConfig(config)).diagnostics ?? [])];
     if (!hasErrors(found)) found.push(...((await provider.configure(config, deferralAllowed)).diagnostics ?? []));
-    const diagnostics = found.map((diagnostic) => locate(diagnostic, declared.range));
+    const diagnostics = found.map(({ path, ...diagnostic }) => locate(diagnostic, rangeAt(declared, path)));
     return hasErrors(diagnostics) ? { diagnostics } : { provider, schema, diagnostics };
   }
 }

@@ -1,4 +1,5 @@
 /** The `configuration` of a JSON plan: what is declared, with each expression as a constant or its references. */
+import { compareText } from '../../../language/text';
 import { hasErrors, type Diagnostic } from '../../../language/diagnostics';
 import { evaluateConstant } from '../../../language/expressions/evaluate';
 import { callsIn, referencesIn } from '../../../language/expressions/references';
@@ -104,6 +105,11 @@ function resourceJson(node: ModuleNode, resource: Resource, schemaOf: SchemaLook
 
 function moduleJson(node: ModuleNode, schemaOf: SchemaLookup): object {
   const { outputs, resources, moduleCalls, variables } = node.module;
+  const inOrder = [...resources.values()].sort(
+    (a, b) =>
+      Number(a.mode !== 'managed') - Number(b.mode !== 'managed') ||
+      compareText(formatResourceName(a), formatResourceName(b)),
+  );
   const constant = (expression: Expression | undefined): unknown =>
     expression?.kind === 'literal' ? valueToJson(expression.value) : undefined;
   return {
@@ -112,7 +118,7 @@ function moduleJson(node: ModuleNode, schemaOf: SchemaLookup): object {
       expression: expressionJson(value),
       description,
     })),
-    resources: list(resources.values(), (resource) => resourceJson(node, resource, schemaOf)),
+    resources: list(inOrder, (resource) => resourceJson(node, resource, schemaOf)),
     module_calls: record(moduleCalls, (call, name) => ({
       source: constant(call.source),
       expressions: attributesJson(call.inputs),

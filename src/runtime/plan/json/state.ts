@@ -1,8 +1,9 @@
 /** The `values` of a state, and the `planned_values` of a plan, as `show -json` gives them. */
+import { compareText } from '../../../language/text';
 import { typeToJson, valueFromJson, valueToJson } from '../../../language/values/json';
 import { markPaths } from '../../../language/values/marks';
 import { SENSITIVE, isWhollyKnown, type Value } from '../../../language/values/value';
-import { formatModule, type InstanceAddress, type ModulePath } from '../../addresses/addresses';
+import { formatInstance, formatModule, type InstanceAddress, type ModulePath } from '../../addresses/addresses';
 import type { ProviderSource } from '../../addresses/provider-address';
 import type { ProviderSchema } from '../../providers/schema';
 import type { StateObject, StateOutput } from '../../state/records';
@@ -26,11 +27,12 @@ class ModuleTree {
   private readonly modules = new Map<string, JsonModule>();
 
   add(address: InstanceAddress, source: ProviderSource, schemaVersion: number, value: Value, more?: object): void {
+    const values = knownParts(value);
     (this.moduleAt(address.module).resources ??= []).push({
       ...addressFields(address),
       provider_name: source,
       schema_version: schemaVersion,
-      values: knownParts(value),
+      values: Object.keys(values ?? {}).length > 0 ? values : undefined,
       sensitive_values: sensitiveFlags(value),
       ...more,
     });
@@ -81,7 +83,9 @@ export function stateValues(state: State, schemaOf: SchemaLookup): object {
 
 export function plannedValues({ changes, outputs }: Plan): object {
   const tree = new ModuleTree();
-  for (const { address, provider, schemaVersion, after } of changes) {
+  // Terraform orders these by the text of their addresses, unlike the changes.
+  const named = changes.map((change) => ({ ...change, name: formatInstance(change.address) }));
+  for (const { address, provider, schemaVersion, after } of named.sort((a, b) => compareText(a.name, b.name))) {
     if (after.kind !== 'null') tree.add(address, provider.source, schemaVersion, after);
   }
   const kept = [...outputs].filter(([, { action }]) => action !== 'delete');
