@@ -11,6 +11,7 @@ interface BoundNames {
 }
 
 const NOTHING: Analysis = { references: [], calls: [] };
+const followingSteps = new WeakMap<Reference, readonly Step[]>();
 const analyses = new WeakMap<Expression, Analysis>();
 
 /** The references that no `for` inside the expression binds, in source order. */
@@ -20,6 +21,11 @@ export function referencesIn(expression: Expression): readonly Reference[] {
 
 export function callsIn(expression: Expression): readonly Call[] {
   return analysisOf(expression).calls;
+}
+
+/** For a reference that `referencesIn` gave: the steps after its own, from the first that is not static. */
+export function stepsAfter(reference: Reference): readonly Step[] {
+  return followingSteps.get(reference) ?? [];
 }
 
 function analysisOf(expression: Expression): Analysis {
@@ -40,6 +46,7 @@ function analyse(root: Expression): Analysis {
     const bound = scopes.pop();
     if (node.kind === 'reference' && !binds(bound, node.root)) references.push(node);
     if (node.kind === 'call') calls.push(node);
+    if (node.kind === 'access' && node.source.kind === 'reference') followingSteps.set(node.source, node.steps);
     const inner = node.kind === 'for' ? { names: [node.keyName, node.valueName], outer: bound } : bound;
     const children = childrenOf(node);
     for (let index = children.length - 1; index >= 0; index--) {

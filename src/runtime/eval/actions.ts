@@ -3,14 +3,13 @@ import { error, warning, type Diagnostic } from '../../language/diagnostics';
 import { didYouMean } from '../../language/suggestions';
 import type { Expression } from '../../language/syntax/ast';
 import type { Action, Module } from '../config/module';
-import { planBody, referencesInBody } from './body-plan';
+import { planBody } from './body-plan';
 import { attributeName } from './referents';
-import { inRepetition, type Use } from './uses';
+import { inBody, inRepetition, type Use } from './uses';
 
 export function actionUses(action: Action, diagnostics: Diagnostic[]): Use[] {
   const body = action.config && planBody(action.config, action.range, undefined, diagnostics);
-  const references = body ? referencesInBody(body, ['caller']) : [];
-  return [inRepetition(action), { references, repetition: action }];
+  return [inRepetition(action), ...inBody(body, { repetition: action }, ['caller'])];
 }
 
 export function checkActionTriggers({ resources, actions }: Module): Diagnostic[] {

@@ -35,6 +35,8 @@ export interface Generator {
   readonly forEach: Expression;
   readonly iterator: string;
   readonly labels: Expression | undefined;
+  /** Of its content. Terraform looks at that only when it makes a block, so they are held back until then. */
+  readonly faults: Diagnostic[];
 }
 
 const DYNAMIC_BLOCK = bodySchema({
@@ -97,8 +99,9 @@ function planBlock(
   const labels = attributes.get('labels')?.expression;
   if (schema?.nesting === 'map' && !labels) return refuse('Missing required argument', 'These blocks need "labels".');
   const forEach = attributes.get('for_each')?.expression;
-  const body = planBody(content.body, block.header, schema?.block, diagnostics);
-  return forEach && { label: undefined, body, dynamic: { forEach, iterator, labels } };
+  const faults: Diagnostic[] = [];
+  const body = planBody(content.body, block.header, schema?.block, faults);
+  return forEach && { label: undefined, body, dynamic: { forEach, iterator, labels, faults } };
 }
 
 const syntaxes = new WeakMap<BlockSchema, BodySchema>();
@@ -142,22 +145,34 @@ function isObjectCollection(attribute: AttributeSchema | undefined): boolean {
   return (type?.kind === 'list' || type?.kind === 'set') && type.element.kind === 'object';
 }
 
+export interface BodyReferences {
+  readonly references: readonly Reference[];
+  /** Where their faults go, if they are in the content of a dynamic block. */
+  readonly heldBack?: Diagnostic[];
+}
+
 /** The references of a body, other than those to the iterators of its dynamic blocks. */
-export function referencesInBody(plan: BodyPlan, iterators: readonly string[] = []): Reference[] {
-  const free = (expression: Expression | undefined, bound: readonly string[]): Reference[] =>
-    expression ? referencesIn(expression).filter(({ root }) => !bound.includes(root)) : [];
-  const inArguments = [...plan.attributes.values()].flatMap(({ expression }) => free(expression, iterators));
-  const inBlocks = [...plan.blocks.values()].flatMap(({ members }) =>
-    members.flatMap(({ body, dynamic }) => {
+export function referencesInBody(
+  plan: BodyPlan,
+  iterators: readonly string[] = [],
+  heldBack?: Diagnostic[],
+): BodyReferences[] {
+  const own: Reference[] = [];
+  const groups: BodyReferences[] = [{ references: own, heldBack }];
+  const note = (expression: Expression | undefined, bound: readonly string[]): void => {
+    for (const reference of expression ? referencesIn(expression) : [])
+      if (!bound.includes(reference.root)) own.push(reference);
+  };
+  for (const { expression } of plan.attributes.values()) note(expression, iterators);
+  for (const { members } of plan.blocks.values()) {
+    for (const { body, dynamic } of members) {
       const inside = dynamic ? [...iterators, dynamic.iterator] : iterators;
-      return [
-        ...free(dynamic?.forEach, iterators),
-        ...free(dynamic?.labels, inside),
-        ...referencesInBody(body, inside),
-      ];
-    }),
-  );
-  return inArguments.concat(inBlocks);
+      note(dynamic?.forEach, iterators);
+      note(dynamic?.labels, inside);
+      for (const group of referencesInBody(body, inside, dynamic?.faults ?? heldBack)) groups.push(group);
+    }
+  }
+  return groups;
 }
 
 /** Where nested blocks are written, as their types joined by dots. */

@@ -62,8 +62,7 @@ export class Context {
     const [, localName = '', name = '', extra] = fullName.split('::');
     const source = module.requiredProviders.get(localName)?.source;
     if (source === undefined || extra !== undefined) return undefined;
-    if (source === BUILTIN_PROVIDER)
-      return (terraformProviderFunctions() as ReadonlyMap<string, LanguageFunction>).get(name);
+    if (source === BUILTIN_PROVIDER) return terraformProviderFunctions().get(name);
     const { environment } = this;
     if (environment.providerFunction && environment.schemaOf?.(source))
       return environment.providerFunction(source, name);

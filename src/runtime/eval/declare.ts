@@ -1,5 +1,5 @@
 /** Makes the nodes of one module, not yet linked, and reports the faults that need no reference followed. */
-import { error, hasErrors, locate, warning, type Diagnostic } from '../../language/diagnostics';
+import { error, hasErrors, locate, type Diagnostic } from '../../language/diagnostics';
 import type { SourceRange } from '../../language/source';
 import { didYouMean } from '../../language/suggestions';
 import { UNKNOWN } from '../../language/values/value';
@@ -169,19 +169,10 @@ function checkArguments({ module: { variables }, call }: ModuleNode): Diagnostic
   const { inputs, range } = call!;
   const diagnostics: Diagnostic[] = [];
   for (const [name, argument] of inputs) {
-    const variable = variables.get(name);
-    const isNull = argument.expression.kind === 'literal' && argument.expression.value.kind === 'null';
-    if (!variable) {
-      const detail = `The module has no variable named "${name}".${didYouMean(name, variables.keys())}`;
-      const nameRange = {
-        file: argument.file,
-        start: argument.start,
-        end: Math.min(argument.end, argument.start + name.length),
-      };
-      diagnostics.push(error('Unsupported argument', detail, nameRange));
-    } else if (variable.deprecated !== undefined && !isNull) {
-      diagnostics.push(warning('Deprecated variable got a value', variable.deprecated, argument));
-    }
+    if (variables.has(name)) continue;
+    const detail = `The module has no variable named "${name}".${didYouMean(name, variables.keys())}`;
+    const { file, start, end } = argument;
+    diagnostics.push(error('Unsupported argument', detail, { file, start, end: Math.min(end, start + name.length) }));
   }
   for (const variable of variables.values()) {
     if (variable.default || inputs.has(variable.name)) continue;

@@ -1,10 +1,11 @@
 /** Evaluates a body into an object, expanding its dynamic blocks. */
-import { error } from '../../language/diagnostics';
+import { error, hasErrors } from '../../language/diagnostics';
 import type { Attribute } from '../../language/syntax/ast';
 import { countOf } from '../../language/text';
 import { Mismatch, convert } from '../../language/values/convert';
 import { unmarkDeep, markedPaths, markPaths } from '../../language/values/marks';
 import { membersOf } from '../../language/values/paths';
+import { lengthBounds } from '../../language/values/refinements';
 import { symbolic } from '../../language/values/term';
 import { STRING, describeTypeWithArticle, isPrimitiveType, objectType, type Type } from '../../language/values/types';
 import {
@@ -31,12 +32,12 @@ import {
 } from '../providers/schema';
 import { collectBlocks, emptyBlockValue } from '../providers/schema-values';
 import type { BlockGroup, BlockPlan, BodyPlan, Generator } from './body-plan';
-import type { Frame } from './frame';
+import { isLimitFault, type Frame } from './frame';
 import { explain, isSurelyMarked } from './secrecy';
 import { freeTerm } from './symbols';
 
 /** Whether the result is kept in plans and state, where an ephemeral value must not go. */
-export type Storage = 'stored' | 'transient';
+type Storage = 'stored' | 'transient';
 
 /** One nested block, or with `undecided` any number of them. */
 interface Made {
@@ -134,10 +135,11 @@ function makeBlocks({ label = '', body, dynamic }: BlockPlan, frame: Frame, stor
   }
   const marks = storage === 'stored' && collection.marks ? SENSITIVE : collection.marks;
   if (collection.kind === 'unknown') {
-    return [
-      { label, value: withMarks(foreseeBlocks(collection, body, dynamic, frame, storage), marks), undecided: true },
-    ];
+    const value = collection.term ? foreseeBlocks(collection, body, dynamic, frame, storage) : UNKNOWN;
+    return [{ label, value: withMarks(value, marks), undecided: true }];
   }
+  if (lengthBounds(collection).max > 0) for (const held of dynamic.faults) frame.report(held);
+  if (hasErrors(frame.diagnostics) && hasErrors(dynamic.faults)) return [{ label, value: UNKNOWN, undecided: true }];
   return Array.from(membersOf(collection), ([step, item]) => {
     const key = collection.kind === 'set' ? item : typeof step === 'number' ? numberValue(step) : stringValue(step);
     const inner = frame.withIterator(dynamic.iterator, iteratorValue(key, item, collection.marks));
@@ -160,16 +162,13 @@ function iteratorValue(key: Value, value: Value, marks: Marks): Value {
   ]);
 }
 
-/** Stands for the blocks made from an unknown collection. Their content is still evaluated, for its faults. */
+/** Stands for the blocks made from a term. There may be none, so the faults of their content are not reported. */
 function foreseeBlocks(collection: Value, body: BodyPlan, dynamic: Generator, frame: Frame, storage: Storage): Value {
   const { iterator } = dynamic;
-  const isTerm = collection.kind === 'unknown' && collection.term !== undefined;
-  const [key, value] = ['key', 'value'].map((part) =>
-    isTerm ? freeTerm(`dynamic ${frame.iteratorDepth} ${part}`, `${iterator}.${part}`) : UNKNOWN,
-  );
-  const inner = frame.withIterator(iterator, iteratorValue(key!, value!, collection.marks), isTerm);
+  const part = (name: string): Value => freeTerm(`dynamic ${frame.iteratorDepth} ${name}`, `${iterator}.${name}`);
+  const inner = frame.withIterator(iterator, iteratorValue(part('key'), part('value'), collection.marks)).speculative();
   const entry = decodeBody(body, inner, storage);
-  if (!isTerm) return UNKNOWN;
+  for (const fault of inner.diagnostics) if (isLimitFault(fault)) frame.report(fault);
   const entryKey = dynamic.labels && inner.evaluate(dynamic.labels);
   const blocks = symbolic({ kind: 'for', collection, variables: iterator, entryKey, entry, grouped: false });
   return withMarks(blocks, deepMarks(entry) & SENSITIVE);

@@ -46,7 +46,7 @@ export class FaultLog {
   /** Those added since the last call, in the order of the source. */
   take(): Diagnostic[] {
     const taken = this.unread.flatMap(({ diagnostics, repeats }) =>
-      diagnostics.map((diagnostic) => (repeats > 0 ? withRepeats(diagnostic, repeats) : diagnostic)),
+      diagnostics.map((diagnostic) => withRepeats(diagnostic, repeats)),
     );
     this.unread = [];
     return taken.sort(
@@ -60,7 +60,9 @@ function placeKey({ severity, title, range }: Diagnostic): string {
   return [severity, title, range?.file.name, range?.start, range?.end].join('\0');
 }
 
+/** A warning stays as it is, so that it reads the same when validating and planning both give it. */
 function withRepeats(diagnostic: Diagnostic, repeats: number): Diagnostic {
+  if (repeats === 0 || diagnostic.severity === 'warning') return diagnostic;
   return {
     ...diagnostic,
     detail: `${diagnostic.detail}\n\nThis also arises in ${countOf(repeats, 'other instance')}.`,

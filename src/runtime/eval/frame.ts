@@ -68,10 +68,14 @@ export class Frame implements Scope {
     return this.bindings.iterators?.size ?? 0;
   }
 
-  withIterator(name: string, value: Value, tentative = false): Frame {
+  withIterator(name: string, value: Value): Frame {
     const iterators = new Map(this.bindings.iterators).set(name, value);
-    const bindings = { ...this.bindings, iterators, tentative: this.tentative || tentative };
-    return new Frame(this.context, this.module, bindings, this.diagnostics);
+    return new Frame(this.context, this.module, { ...this.bindings, iterators }, this.diagnostics);
+  }
+
+  /** The same place, but tentative and with diagnostics of its own. */
+  speculative(): Frame {
+    return new Frame(this.context, this.module, { ...this.bindings, tentative: true });
   }
 
   /** May throw `Suspension`. */
@@ -119,6 +123,8 @@ export class Frame implements Scope {
     if ('severity' in referent) return { value: UNKNOWN, stepsUsed: reference.steps.length };
 
     const child = referent.kind === 'module' ? this.module.place.children.get(referent.name) : undefined;
+    if (referent.kind === 'resource')
+      return { value: this.resourceValue(reference, referent), stepsUsed: referent.stepsUsed };
     if (!child) return { value: this.valueOf(referent) ?? UNKNOWN, stepsUsed: referent.stepsUsed };
     if (this.context.phase === 'validate') return { value: unknownModule(child), stepsUsed: 1 };
     return resolveModule(reference, child, this.module.calls.get(child.call!));
@@ -136,8 +142,6 @@ export class Frame implements Scope {
       }
       case 'local':
         return values.get(place.module.locals.get(name)!);
-      case 'resource':
-        return this.resourceValue(place.module.resources.get(name));
       case 'count':
       case 'each':
         return name === 'value' ? member?.eachValue : member?.keyValue;
@@ -148,12 +152,13 @@ export class Frame implements Scope {
     }
   }
 
-  private resourceValue(resource: Resource | undefined): Value | undefined {
-    if (!resource) return undefined;
+  private resourceValue(reference: Reference, { name, stepsUsed }: Referent): Value {
+    const resource = this.module.place.module.resources.get(name);
+    if (!resource) return UNKNOWN;
     const instances = this.context.phase === 'validate' ? undefined : this.module.resources.get(resource);
     const { member, self } = this.bindings;
-    if (resource === this.bindings.resource) return self && instances?.valueWithOnly(member!.key, self);
-    const value = instances?.value((instance) => instance) ?? UNKNOWN;
+    if (resource === this.bindings.resource) return (self && instances?.valueWithOnly(member!.key, self)) ?? UNKNOWN;
+    const value = instances?.valueFor(reference, stepsUsed, (instance) => instance) ?? UNKNOWN;
     return value.kind === 'unknown' && resource.mode === 'ephemeral' ? withMarks(value, EPHEMERAL) : value;
   }
 }

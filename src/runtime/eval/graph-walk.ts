@@ -2,7 +2,7 @@
 
 type Requirements<N> = (node: N) => readonly N[];
 
-export interface GraphOrder<N> {
+interface GraphOrder<N> {
   /** Every node that the roots lead to, each after what it requires, except within a cycle. */
   readonly order: N[];
   /** Each largest group of nodes that all require each other. */

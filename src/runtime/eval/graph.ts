@@ -1,6 +1,7 @@
 /** The graph of a configuration's objects, linked by their references. */
 import { distinctDiagnostics, error, warning, type Diagnostic } from '../../language/diagnostics';
 import { referencesIn } from '../../language/expressions/references';
+import { sourceText } from '../../language/source';
 import type { Expression, Reference } from '../../language/syntax/ast';
 import { formatResourceName, type ResourceName } from '../addresses/addresses';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
@@ -77,7 +78,7 @@ export class Graph {
     if (place.parent) required.add(this.nodeOf(place.parent, place.call)!);
     for (const use of usesOf(node)) {
       if (use.references.length === 0) continue;
-      const found = this.follow(use, use.place ?? place, node, diagnostics);
+      const found = this.follow(use, use.place ?? place, node, use.heldBack ?? diagnostics);
       if (!use.unordered) for (const other of found) required.add(other);
     }
     for (const other of this.impliedRequirements(node)) if (other) required.add(other);
@@ -147,7 +148,8 @@ export class Graph {
 
   private checkActions(place: ModuleNode, diagnostics: Diagnostic[]): void {
     for (const action of place.module.actions.values()) {
-      for (const use of actionUses(action, diagnostics)) this.follow(use, place, undefined, diagnostics);
+      for (const use of actionUses(action, diagnostics))
+        this.follow(use, place, undefined, use.heldBack ?? diagnostics);
     }
     for (const diagnostic of checkActionTriggers(place.module)) diagnostics.push(diagnostic);
   }
@@ -156,7 +158,7 @@ export class Graph {
     const { config } = node.resource;
     if (config.lifecycle.preconditions.length + config.lifecycle.postconditions.length > 0) return allResources(node);
     const quietly = (use: Use, place: ModuleNode): Node[] => this.follow(use, place, undefined, []);
-    const references = [...referencesInBody(node.body), ...inRepetition(config).references];
+    const references = [...referencesInBody(node.body), inRepetition(config)].flatMap((use) => use.references);
     const direct = quietly({ references, asAddress: true }, node.place).filter(
       (other) => other.kind === 'resource' && other.resource.config.mode === 'managed',
     );
@@ -181,5 +183,5 @@ function deprecation(
   const { deprecated } = target.output;
   if (deprecated === undefined || (from?.kind === 'output' && from.output.deprecated !== undefined)) return [];
   if (lineage(place).some(({ call }) => call?.ignoreNestedDeprecations)) return [];
-  return [warning('Deprecated value used', deprecated, reference)];
+  return [warning('Deprecated value used', `${sourceText(reference)}: ${deprecated}`, reference)];
 }

@@ -1,5 +1,7 @@
 /** Module instances, and what has been worked out in each. */
-import type { Attribute } from '../../language/syntax/ast';
+import { getAttribute, isDiagnostic } from '../../language/expressions/access';
+import { stepsAfter } from '../../language/expressions/references';
+import type { Attribute, Reference, Step } from '../../language/syntax/ast';
 import { isSymbolic, NULL, UNKNOWN, objectValue, tupleValue, type Value } from '../../language/values/value';
 import type { InstanceKey, ModulePath } from '../addresses/addresses';
 import type { ModuleCall, Output, Resource, Variable } from '../config/module';
@@ -40,9 +42,18 @@ export class Instances<Item> {
     return this.members.get(key);
   }
 
-  /** What a reference to all of them gives. It is built on first use, by when every item must be final. */
-  value(valueOf: (item: Item) => Value): Value {
-    return (this.whole ??= this.combine(valueOf));
+  /**
+   * What the first steps of a reference give. It is built on first use, by when every item must be final.
+   * A placeholder's term covers only the attribute that is then read, so that a change of another is none to the reader.
+   */
+  valueFor(reference: Reference, stepsUsed: number, valueOf: (item: Item) => Value): Value {
+    const { kind, undecided } = this.expansion;
+    const name = undecided && attributeRead([...reference.steps.slice(stepsUsed), ...stepsAfter(reference)], kind);
+    if (name === undefined) return (this.whole ??= this.combine(valueOf));
+    return this.combine((item) => {
+      const attribute = getAttribute(valueOf(item), name);
+      return isDiagnostic(attribute) ? valueOf(item) : objectValue([[name, attribute]]);
+    });
   }
 
   combine(valueOf: (item: Item) => Value): Value {
@@ -53,6 +64,20 @@ export class Instances<Item> {
     if (kind === 'for_each') return objectValue(values.map((value, index) => [members[index]!.key as string, value]));
     return values[0] ?? NULL;
   }
+}
+
+/** The attribute that the steps read of one instance or of each: `[i].id`, `[*].id`. */
+function attributeRead([first, second]: readonly Step[], kind: RepetitionKind): string | undefined {
+  const isKeyed = first?.kind === 'key' || first?.kind === 'index';
+  const step =
+    kind === 'enabled'
+      ? first
+      : isKeyed
+        ? second
+        : kind === 'count' && first?.kind === 'splat'
+          ? first.each[0]
+          : undefined;
+  return step?.kind === 'attribute' ? step.name : undefined;
 }
 
 export class ResourceInstances extends Instances<Value> {

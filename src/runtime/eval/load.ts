@@ -1,5 +1,5 @@
 /** Finds a configuration's dependencies: the modules that it calls and the providers that it needs. */
-import { distinctDiagnostics, error, locate, type Diagnostic } from '../../language/diagnostics';
+import { distinctDiagnostics, error, hasErrors, locate, warning, type Diagnostic } from '../../language/diagnostics';
 import { LIMITS, limitDiagnostic } from '../../language/limits';
 import type { Expression } from '../../language/syntax/ast';
 import { Mismatch, convert } from '../../language/values/convert';
@@ -41,9 +41,16 @@ export async function loadConfiguration(resolver: ModuleResolver, options: LoadO
     diagnostics: distinctDiagnostics([
       ...loading.diagnostics,
       ...versionFaults,
-      ...modules.slice(1).flatMap(checkProviderPassing),
+      ...modules.slice(1).flatMap(checkCalledModule),
     ]),
   };
+}
+
+function checkCalledModule(place: ModuleNode): Diagnostic[] {
+  const { backend } = place.module;
+  const title = `${backend?.kind === 'cloud' ? 'Cloud' : 'Backend'} configuration ignored`;
+  const ignored = backend ? [warning(title, 'Only the root module says where state is kept.', backend.range)] : [];
+  return [...checkProviderPassing(place), ...ignored];
 }
 
 class TreeLoader {
@@ -121,7 +128,7 @@ class TreeLoader {
     if (value instanceof Mismatch || (value.kind === 'null' && name === 'source')) return refuse('must be a string.');
     if (value.marks) return refuse('cannot be sensitive or ephemeral.');
     if (value.kind !== 'unknown' || value.term) return value;
-    if (this.diagnostics.length > reported) return undefined;
+    if (hasErrors(this.diagnostics.slice(reported))) return undefined;
     return refuse('is needed before planning, so it can use only variables that are set, and locals made from them.');
   }
 }

@@ -35,7 +35,8 @@ export function resolveModule(
   instances: Instances<ModuleInstance> | undefined,
 ): Binding | Diagnostic {
   const selection = outputRead(reference, child);
-  if (!selection) return { value: instances?.value((instance) => instance.value()) ?? UNKNOWN, stepsUsed: 1 };
+  if (!selection)
+    return { value: instances?.valueFor(reference, 1, (instance) => instance.value()) ?? UNKNOWN, stepsUsed: 1 };
 
   const { outputs } = child.module;
   const output = outputs.get(selection.output);

@@ -2,6 +2,7 @@
 import { error, warning } from '../../language/diagnostics';
 import type { SourceRange } from '../../language/source';
 import { Mismatch, convert } from '../../language/values/convert';
+import { isCertainlyNotNull } from '../../language/values/refinements';
 import { EPHEMERAL, SENSITIVE, withMarks, type Value } from '../../language/values/value';
 import type { Output, Variable } from '../config/module';
 import type { RuleOptions } from './conditions';
@@ -45,6 +46,9 @@ export async function assignVariable(node: VariableNode, walk: Walk): Promise<vo
   for (const module of walk.instancesOf(place)) {
     const value = await walk.evaluate(node, module.parent ?? module, callBindings(module), (frame) => {
       const given = place.call ? argument && frame.evaluate(argument) : rootInput(variable, frame, walk);
+      if (variable.deprecated !== undefined && walk.options.phase !== 'apply' && given && isCertainlyNotNull(given)) {
+        frame.report(warning('Deprecated variable got a value', `var.${variable.name}: ${variable.deprecated}`, range));
+      }
       return finalValue(variable, given, range, frame);
     });
     if (value) module.values.set(variable, value);
@@ -58,14 +62,9 @@ function rangeOfValue({ variable, place: { call } }: VariableNode, { environment
 
 function rootInput(variable: Variable, frame: Frame, { environment, options: { phase } }: Walk): Value | undefined {
   if (phase === 'validate') return unknownVariable(variable);
-  const { name, deprecated, range } = variable;
+  const { name, range } = variable;
   const input = environment.inputs.get(name);
-  if (input) {
-    if (deprecated !== undefined && phase === 'plan') {
-      frame.report(warning('Deprecated variable got a value', deprecated, inputRange(variable, input)));
-    }
-    return inputValue(variable, input, frame.diagnostics);
-  }
+  if (input) return inputValue(variable, input, frame.diagnostics);
   if (variable.default || phase === 'apply') return undefined;
   if (frame.symbolic) return unsetVariable(variable);
   const detail = `var.${name} has no default. Set it with -var, a variable file or TF_VAR_${name}.`;

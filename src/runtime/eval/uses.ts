@@ -2,13 +2,12 @@
 import { referencesIn } from '../../language/expressions/references';
 import type { Expression, Reference } from '../../language/syntax/ast';
 import type { CheckRule, Import, Repetition } from '../config/module';
-import { referencesInBody } from './body-plan';
+import { referencesInBody, type BodyPlan, type BodyReferences } from './body-plan';
 import type { Visibility } from './check-references';
 import type { ModuleNode } from './configuration';
 import type { Node, ResourceNode } from './nodes';
 
-export interface Use extends Visibility {
-  readonly references: readonly Reference[];
+export interface Use extends Visibility, BodyReferences {
   /** Where they are written, if not in the node's own module. */
   readonly place?: ModuleNode;
   /** A reference to the node itself is in order here. */
@@ -26,6 +25,10 @@ function referencesOf(expressions: readonly (Expression | undefined)[]): readonl
 
 function inRules(rules: readonly CheckRule[]): readonly Reference[] {
   return referencesOf(rules.flatMap(({ condition, errorMessage }) => [condition, errorMessage]));
+}
+
+export function inBody(plan: BodyPlan | undefined, setting: Omit<Use, 'references'>, bound?: readonly string[]): Use[] {
+  return plan ? referencesInBody(plan, bound).map((group) => ({ ...setting, ...group })) : [];
 }
 
 export function inRepetition({ count, forEach, enabled }: Partial<Repetition>): Use {
@@ -56,18 +59,13 @@ export function usesOf(node: Node): Use[] {
       const providerKeys = (call.providers ?? []).map(({ inParent }) => inParent.key);
       return [inRepetition(call), asAddresses(call.dependsOn), inCall(node.child, providerKeys)];
     }
-    case 'module':
-      return place.hollow
-        ? [
-            inCall(
-              place,
-              Array.from(place.call!.inputs.values(), ({ expression }) => expression),
-            ),
-          ]
-        : [];
+    case 'module': {
+      const inputs = place.hollow ? Array.from(place.call!.inputs.values(), ({ expression }) => expression) : [];
+      return [inCall(place, inputs)];
+    }
     case 'provider': {
       const repetition = { count: undefined, forEach: node.block.forEach };
-      return [inRepetition(repetition), { references: node.body ? referencesInBody(node.body) : [], repetition }];
+      return [inRepetition(repetition), ...inBody(node.body, { repetition })];
     }
     case 'import':
       return importUses(node.block);
@@ -81,27 +79,26 @@ export function asAddresses(references: readonly Reference[]): Use {
 }
 
 function resourceUses({ resource: { config }, body, providerMeta, provisioners }: ResourceNode): Use[] {
-  const { check } = config;
-  const inside = (references: readonly Reference[], more?: Partial<Use>): Use => ({
-    references,
-    repetition: config,
-    check,
-    ...more,
-  });
-  const uses = [inRepetition(config), inside(referencesInBody(body)), asAddresses(config.dependsOn)];
-  const withSelf = { self: config, allowsItself: true };
+  const inside = { repetition: config, check: config.check };
+  const withSelf = { repetition: config, check: config.check, self: config, allowsItself: true };
+  const uses = [
+    inRepetition(config),
+    ...inBody(body, inside),
+    ...inBody(providerMeta, {}),
+    asAddresses(config.dependsOn),
+  ];
+  const add = (references: readonly Reference[], setting: Omit<Use, 'references'>): unknown =>
+    uses.push({ ...setting, references });
   const { preventDestroy, replaceTriggeredBy, preconditions, postconditions, actionTriggers } = config.lifecycle;
-  if (config.provider.key) uses.push(inside(referencesIn(config.provider.key)));
-  if (providerMeta) uses.push({ references: referencesInBody(providerMeta) });
-  if (preventDestroy) uses.push({ references: referencesIn(preventDestroy) });
-  for (const trigger of replaceTriggeredBy) uses.push(inside(referencesIn(trigger), { asAddress: true }));
-  if (preconditions.length > 0) uses.push(inside(inRules(preconditions)));
-  if (postconditions.length > 0) uses.push(inside(inRules(postconditions), withSelf));
+  if (config.provider.key) add(referencesIn(config.provider.key), inside);
+  if (preventDestroy) add(referencesIn(preventDestroy), {});
+  if (preconditions.length > 0) add(inRules(preconditions), inside);
+  if (postconditions.length > 0) add(inRules(postconditions), withSelf);
+  for (const trigger of replaceTriggeredBy) add(referencesIn(trigger), { ...inside, asAddress: true });
+  for (const { condition } of actionTriggers) add(referencesOf([condition]), { ...withSelf, unordered: true });
   for (const { body: own, connections } of provisioners) {
-    for (const plan of [own, ...connections]) uses.push(inside(referencesInBody(plan), withSelf));
+    for (const plan of [own, ...connections]) uses.push(...inBody(plan, withSelf));
   }
-  for (const { condition } of actionTriggers)
-    uses.push(inside(referencesOf([condition]), { ...withSelf, unordered: true }));
   return uses;
 }
 

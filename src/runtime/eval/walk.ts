@@ -35,7 +35,7 @@ interface Subject {
   readonly address?: InstanceAddress;
 }
 
-export interface WalkOptions {
+interface WalkOptions {
   readonly phase: Phase;
   readonly onUnknown: Exclude<OnUnknown, 'silent'>;
   /** Of a resource's or output's condition that is not met. `undefined` if that is not reported. */

@@ -125,7 +125,7 @@ describe('a body with a schema', () => {
     [dynamic('lsit', '[]', ''), '2 error: Unsupported block type'],
     [dynamic('list', 'null', ''), '3 error: Invalid dynamic for_each value'],
     [dynamic('list', '"x"', ''), '3 error: Invalid dynamic for_each value'],
-    [dynamic('list', '[]', 'n = local.nope'), '6 error: Reference to undeclared local value'],
+    [dynamic('list', '[1, 2]', 'n = local.nope'), '6 error: Reference to undeclared local value'],
     ['dynamic "list" { for_each = [] }', '2 error: Missing dynamic content block'],
     ['name = a_b.other.nope', '2 error: Unsupported attribute'],
     ['name = try(a_b.other.id.x, 1)', '2 error: Unsupported attribute'],
@@ -135,6 +135,15 @@ describe('a body with a schema', () => {
   ])('%j is faulty', async (body, fault) => {
     expect(brief(await validate(resource(body), setting))).toEqual([`main.tf:${fault}`]);
   });
+
+  it.each(['[]', 'a_b.other.id'])(
+    'does not look into a dynamic block over %s, as Terraform does not',
+    async (forEach) => {
+      const main = resource(dynamic('list', forEach, 'n = each.nope\nnope = 1 + []'));
+      expect(await validate(main, setting)).toEqual([]);
+      expect((await plan(main, { ...setting, symbolic: true })).faults).toEqual([]);
+    },
+  );
 
   it('misses what is required', async () => {
     expect(brief(await validate(resource('', 'a_strict'), setting))).toEqual([

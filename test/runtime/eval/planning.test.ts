@@ -76,7 +76,7 @@ describe('modules', () => {
         'variable "old" { deprecated = "Gone." }\noutput "old" {\ntype = list(string)\nvalue = [var.old]\ndeprecated = "Gone."\n}',
     });
     expect(printed.o).toBe('["1"]');
-    expect(faults).toEqual([
+    expect(faults.sort()).toEqual([
       'main.tf:3 warning: Deprecated variable got a value',
       'main.tf:5 warning: Deprecated value used',
     ]);
@@ -209,6 +209,7 @@ describe('providers', () => {
       'main.tf:3 error: Module is incompatible with count, for_each, and depends_on',
     ],
     ['providers = { a = a }', 'provider "a" { x = 1 }', 'main.tf:3 error: Cannot override provider configuration'],
+    ['', 'terraform {\nbackend "local" {}\n}', 'm/main.tf:2 warning: Backend configuration ignored'],
     ['providers = { a = b }', '', 'main.tf:3 error: Provider type mismatch'],
     ['providers = { a = a }', '', 'main.tf:3 warning: Reference to undefined provider'],
   ])('checks a call with "%s" against its module', async (argument, child, fault) => {

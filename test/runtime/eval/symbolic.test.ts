@@ -63,6 +63,20 @@ describe('a symbolic evaluation', () => {
     expect(await outputPrint(files('var.n', '2'))).not.toBe(original);
   });
 
+  it.each(['a_b.c[0].name', 'a_b.c[*].name', 'a_b.c.*.name', 'a_b.c[var.n].name', 'module.m[var.n].name'])(
+    'changes %s with that attribute of the placeholder, and with no other',
+    async (expression) => {
+      const files = (name: string, tag: string) => ({
+        'main.tf': `variable "n" {}\nresource "a_b" "c" {\ncount = var.n\nname = ${name}\ntag = ${tag}\n}
+          module "m" {\nsource = "./m"\ncount = var.n\n}\noutput "o" { value = ${expression} }`,
+        'm/main.tf': `output "name" { value = ${name} }\noutput "tag" { value = ${tag} }`,
+      });
+      const original = await outputPrint(files('1', '1'));
+      expect(await outputPrint(files('1', '2'))).toBe(original);
+      expect(await outputPrint(files('2', '1'))).not.toBe(original);
+    },
+  );
+
   it('only warns of a fault in a placeholder, which may have no instance', async () => {
     const faulty = (v: string) => resource('var.n ? 1 : 0', `[local.none.x, ${v}]`) + '\nlocals { none = null }';
     expect((await preview(faulty('1'))).faults).toEqual([
