@@ -1,7 +1,7 @@
 /** A provider's package on disk: its checksum, its program, and how it gets there. */
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { cp, mkdir, readdir, rename, rm, symlink, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, realpath, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, posix } from 'node:path';
 import { compareText } from '../../../language/text';
 import type { ProviderSource } from '../../addresses/provider-address';
@@ -79,18 +79,21 @@ export async function unpack(archive: Buffer, dir: string): Promise<void> {
 
 /** A package with the same checksum stays, since another run may be using it or have just put it there. */
 export async function movePackage(staging: string, target: string, hash: string): Promise<void> {
-  const isThere = async (): Promise<boolean> => (await hashDirectory(target)) === hash;
-  if (await isThere()) return;
-  await rm(target, { recursive: true, force: true });
-  await rename(staging, target).catch(async (cause: unknown) => {
-    if (!(await isThere())) throw cause;
-  });
+  try {
+    await rename(staging, target);
+  } catch {
+    if ((await hashDirectory(target)) === hash) return;
+    await rm(target, { recursive: true, force: true });
+    await rename(staging, target);
+  }
 }
 
 /** Copies where links cannot be made. */
 export function linkPackage(origin: string, target: string, hash: string): Promise<void> {
   return withStaging(target, async (staging) => {
-    await symlink(origin, staging, 'dir').catch(() => cp(origin, staging, { recursive: true, dereference: true }));
+    await symlink(await realpath(origin), staging, 'dir').catch(() =>
+      cp(origin, staging, { recursive: true, dereference: true }),
+    );
     await movePackage(staging, target, hash);
   });
 }

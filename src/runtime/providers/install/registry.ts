@@ -44,10 +44,8 @@ export class Registries implements Origin {
   /** By file name. */
   private async signedChecksums({ data, link }: Document): Promise<{ keyId: string; checksums: Map<string, string> }> {
     const keys = itemsOf(objectOf(data.signing_keys).gpg_public_keys).map((key) => objectOf(key).ascii_armor);
-    const [list, signature] = await Promise.all([
-      download(link(data.shasums_url), this.policy),
-      download(link(data.shasums_signature_url), this.policy),
-    ]);
+    const list = await download(link(data.shasums_url), this.policy);
+    const signature = await download(link(data.shasums_signature_url), this.policy);
     const keyId = signerOf(list.body, signature.body, keys.filter(isText));
     if (!keyId) throw new Error('Its checksums are not signed by any key that the registry lists for it');
     const lines = list.body.toString().matchAll(/^([0-9a-f]{64}) +\*?(\S+)/gm);
