@@ -16,6 +16,9 @@ export interface LocalReviewerOptions extends Omit<ReviewContext, 'modules'> {
   readonly cacheDir: string;
 }
 
+/** Enough for one event, whose steps all read the same few commits. */
+const KEPT_REVISIONS = 6;
+
 export function createLocalReviewer(options: LocalReviewerOptions): Reviewer & { readonly runner: Runner } {
   const reviewer = new LocalReviewer(options);
   return {
@@ -27,6 +30,7 @@ export function createLocalReviewer(options: LocalReviewerOptions): Reviewer & {
 }
 
 class LocalReviewer implements Runner {
+  private readonly revisions = new Map<string, Revision>();
   private opened: Promise<GitRepository> | undefined;
 
   constructor(private readonly options: LocalReviewerOptions) {}
@@ -99,7 +103,10 @@ class LocalReviewer implements Runner {
   }
 
   private async revision(commit: string): Promise<Revision> {
-    return commitRevision(await this.git(), commit);
+    const revision = this.revisions.get(commit) ?? (await commitRevision(await this.git(), commit));
+    if (this.revisions.size >= KEPT_REVISIONS) this.revisions.clear();
+    this.revisions.set(commit, revision);
+    return revision;
   }
 
   private async request(

@@ -49,7 +49,7 @@ describe('the built Action', () => {
     const run = await runAction(
       github,
       { name: 'pull_request_target', payload: { pull_request } },
-      { env: { GITHUB_REPOSITORY: pull.repo.fullName } },
+      { env: { GITHUB_REPOSITORY: pull.repo.fullName, HTTPS_PROXY: github.url } },
     );
     expect([run.code, pull.status.state]).toEqual([0, 'success']);
     expect(run.log).toContain('planted');

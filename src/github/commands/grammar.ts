@@ -8,7 +8,7 @@ const NAMES = ['plan', 'apply', 'accept', 'unlock', 'state mv', 'help'] as const
 export type CommandName = (typeof NAMES)[number];
 
 /** Which projects a command means. All of its parts must hold; an empty one means every project. */
-export interface Selector {
+interface Selector {
   readonly names: readonly string[];
   readonly dirs: readonly string[];
   readonly workspaces: readonly string[];

@@ -106,11 +106,11 @@ export function applyTests(world: World) {
 
   it('plans a dependent again, and waits for review if its plan changed (atlantis#2243)', async () => {
     const app = localState();
-    const settings = `${REQUIRE_APPLY}projects:\n  - dir: app\n    depends_on: [prod]\n`;
-    const { repo, state } = realRepository(world, settings, { 'app/backend.tf': app.backend });
+    const { repo, state } = realRepository(world, REQUIRE_APPLY, { 'app/backend.tf': app.backend });
     const pull = await world.open(repo, {
-      'prod/web.tf': resource('web'),
-      'app/main.tf': resource('app', `\${fileexists(${JSON.stringify(state.path)})}`),
+      'prod/web.tf': `${resource('web')}output "id" {\n  value = terraform_data.web.id\n}\n`,
+      'app/prod.tf': `data "terraform_remote_state" "prod" {\n  backend = "local"\n  config = { path = ${JSON.stringify(state.path)} }\n}\n`,
+      'app/main.tf': resource('app', '${data.terraform_remote_state.prod.outputs.id}'),
     });
     pull.review('reviewer');
     expect(await world.say(pull, 'author', '/apply app')).toContain('`app` depends on `prod`');

@@ -1,5 +1,7 @@
 /** The git side of the stand-in: real bare repositories, served by git's own HTTP back end. */
 import { execFileSync, spawn } from 'node:child_process';
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 const ENV = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
 const IDENTITY = ['-c', 'user.name=author', '-c', 'user.email=author@example.com'];
@@ -11,6 +13,7 @@ export function git(dir, args, input) {
 
 export function initRepository(dir, defaultBranch) {
   git(dir, ['init', '--quiet', '--bare', '--template=', `--initial-branch=${defaultBranch}`]);
+  appendFileSync(join(dir, 'config'), '[uploadpack]\n\tallowAnySHA1InWant = true\n\tallowFilter = true\n');
 }
 
 let commits = 0;
@@ -41,24 +44,20 @@ export function mergeCommits(dir, ref, base, head) {
 
 /** Answers a fetch from the repository in `dir`. `path` is what follows the repository's name. */
 export function serveGit(dir, path, url, request, response) {
-  const backend = spawn(
-    'git',
-    ['-c', 'uploadpack.allowAnySHA1InWant=true', '-c', 'uploadpack.allowFilter=true', 'http-backend'],
-    {
-      stdio: ['pipe', 'pipe', 'ignore'],
-      env: {
-        ...ENV,
-        GIT_PROJECT_ROOT: dir,
-        GIT_HTTP_EXPORT_ALL: '1',
-        GIT_PROTOCOL: request.headers['git-protocol'] ?? '',
-        PATH_INFO: path,
-        QUERY_STRING: url.search.slice(1),
-        REQUEST_METHOD: request.method,
-        CONTENT_TYPE: request.headers['content-type'] ?? '',
-        HTTP_CONTENT_ENCODING: request.headers['content-encoding'] ?? '',
-      },
+  const backend = spawn('git', ['http-backend'], {
+    stdio: ['pipe', 'pipe', 'ignore'],
+    env: {
+      ...ENV,
+      GIT_PROJECT_ROOT: dir,
+      GIT_HTTP_EXPORT_ALL: '1',
+      GIT_PROTOCOL: request.headers['git-protocol'] ?? '',
+      PATH_INFO: path,
+      QUERY_STRING: url.search.slice(1),
+      REQUEST_METHOD: request.method,
+      CONTENT_TYPE: request.headers['content-type'] ?? '',
+      HTTP_CONTENT_ENCODING: request.headers['content-encoding'] ?? '',
     },
-  );
+  });
   request.pipe(backend.stdin).on('error', () => response.destroy());
   const chunks = [];
   backend.stdout.on('data', (chunk) => chunks.push(chunk));
