@@ -42,6 +42,8 @@ export interface GitHubHost {
   readonly logger: Logger;
   /** Milliseconds since the epoch. */
   readonly now: () => number;
+  /** Set by a host that does one pull request's work in order, so that no run can overtake another. */
+  readonly isSerial?: boolean;
   /** This piece of work. A lock remembers `id`, and `url` leads to the log and the whole report. */
   readonly run: { readonly id: string; readonly url?: string };
   /** Whether another run is known to be over, so that a lock which it left busy can be taken. */

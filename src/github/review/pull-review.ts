@@ -60,7 +60,8 @@ export async function reviewPull(session: Session, pull: PullRequest, { runCode 
  * newer commit's review. If that can have happened, the newer commit is reviewed again.
  */
 export async function undoOverwrite(session: Session, pull: PullRequest, options: ReviewOptions): Promise<void> {
-  const newer = session.host.reviewer.externalPlans ? undefined : await newerHead(session, pull);
+  const { isSerial, reviewer } = session.host;
+  const newer = isSerial || reviewer.externalPlans ? undefined : await newerHead(session, pull);
   if (newer && (await latestSeal(session, newer.head.sha, newer.number)) !== undefined) {
     await session.attempt('review the newer commit again', () => reviewPull(session, newer, options));
   }
