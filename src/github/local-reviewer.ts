@@ -14,6 +14,8 @@ export interface LocalReviewerOptions extends Omit<ReviewContext, 'modules'> {
   readonly gitDir: string;
   /** For modules from other repositories and registries. */
   readonly cacheDir: string;
+  /** Where modules may come from, in place of the hosts that a repository's settings allow. */
+  readonly moduleHosts?: readonly string[];
 }
 
 /** Enough for one event, whose steps all read the same few commits. */
@@ -119,12 +121,13 @@ class LocalReviewer implements Runner {
 
   /** Our token is offered only for modules that come from the reviewed repository itself. */
   private async context({ remote }: Target): Promise<ReviewContext> {
-    const { cacheDir, secrets } = this.options;
-    const hosts = [new URL(remote.url).origin];
+    const { cacheDir, secrets, moduleHosts } = this.options;
+    const hosts = [new URL(remote.url).origin, ...(moduleHosts ?? [])];
     const modules = {
       offline: false,
       cacheDir,
       hosts,
+      fixedHosts: moduleHosts !== undefined,
       tokens: new Map(),
       self: { ...remote, repository: await this.git() },
     };
