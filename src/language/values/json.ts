@@ -42,7 +42,7 @@ function jsonObject<T>(entries: Iterable<readonly [string, T]>, toJson: (item: T
 }
 
 /** JSON has no infinity, so that is written as the string that converts back to it. */
-export function numberToJson(number: Num): Json {
+function numberToJson(number: Num): Json {
   const integer = number.toInt();
   if (integer !== undefined) return integer;
   const text = number.toString();
