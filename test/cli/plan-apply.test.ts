@@ -1,8 +1,12 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { describe, expect, test } from 'vitest';
 import { runInProcess } from '../support/cli';
 import { scratchDir, writeFiles } from '../support/files';
+import { builtEntry } from '../support/programs';
 import { runWithEvents } from '../support/scenario';
 
 const data = (name: string, body = '') => `resource "terraform_data" "${name}" {\n${body}\n}\n`;
@@ -225,4 +229,19 @@ describe('deferral', () => {
     await run('apply -auto-approve');
     expect(await listed()).toEqual(['terraform_data.n', 'module.m[0].terraform_data.a']);
   });
+});
+
+test('SIGINT lets a running provisioner finish, saves the state and releases the lock', async () => {
+  const waiting = 'provisioner "local-exec" {\n command = "echo waiting; while [ ! -f go ]; do sleep 0.02; done"\n}';
+  const { cwd, shown, run } = project(data('a', waiting) + data('b', 'input = terraform_data.a.id'));
+  const child = spawn(process.execPath, [await builtEntry('cli'), 'apply', '-auto-approve'], { cwd });
+  const exited = once(child, 'close');
+  for await (const line of createInterface({ input: child.stdout })) {
+    if (line.endsWith('(local-exec): waiting')) child.kill('SIGINT');
+    if (line.startsWith('Interrupted.')) writeFiles(cwd, { go: '' });
+  }
+  expect(await exited).toEqual([1, null]);
+  const { resources } = (await shown()).values.root_module;
+  expect(resources.map(({ address, tainted }) => [address, tainted])).toEqual([['terraform_data.a', undefined]]);
+  expect((await run('apply -auto-approve')).stdout).toContain('1 added, 0 changed, 0 destroyed');
 });

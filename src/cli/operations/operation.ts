@@ -32,6 +32,7 @@ export function readNamedFile(host: CliHost, path: string): string {
 /** One run of `plan`, `apply` or `destroy`. */
 export class Operation {
   private readonly interrupt = new AbortController();
+  private readonly secondInterrupt = new AbortController();
 
   private constructor(
     readonly host: CliHost,
@@ -49,7 +50,10 @@ export class Operation {
     const view = await openView(host, args.flags);
     const operation = new Operation(host, args, view);
     const stopListening = host.onInterrupt(() => {
-      view.notice('Interrupt received. Finishing the work that is running and saving the state...');
+      if (operation.signal.aborted) return operation.secondInterrupt.abort();
+      view.notice(
+        'Interrupted. Finishing the running work and saving the state. Interrupt again to stop provisioners.',
+      );
       operation.interrupt.abort();
     });
     try {
@@ -105,7 +109,12 @@ export class Operation {
     const tracker = new ProgressTracker(this.host.now, (line) => this.view.progress(line));
     try {
       return await work(
-        { parallelism: parallelismOf(this.args.flags), signal: this.signal, onProgress: tracker.onProgress },
+        {
+          parallelism: parallelismOf(this.args.flags),
+          signal: this.signal,
+          stopProvisioners: this.secondInterrupt.signal,
+          onProgress: tracker.onProgress,
+        },
         tracker,
       );
     } finally {
@@ -128,5 +137,6 @@ export class Operation {
 interface Controls {
   readonly parallelism: number | undefined;
   readonly signal: AbortSignal;
+  readonly stopProvisioners: AbortSignal;
   readonly onProgress: ProgressTracker['onProgress'];
 }

@@ -57,7 +57,9 @@ export async function applyPlan(request: ApplyRequest): Promise<ApplyResult> {
       'The plan was made with -target, so other changes may be outstanding. Plan without -target to see them.';
     diagnostics.push(warning('Applied changes may be incomplete', detail));
   }
-  return { state: context.state, diagnostics: distinctDiagnostics(diagnostics) };
+  // A provider that cannot be configured says so for each of its objects; a fault of one object is never merged.
+  const general = distinctDiagnostics(diagnostics.filter(({ address }) => !address));
+  return { state: context.state, diagnostics: [...diagnostics.filter(({ address }) => address), ...general] };
 }
 
 async function runStep(context: ApplyContext, kind: 'converge' | 'remove', change: ResourceChange): Promise<boolean> {

@@ -6,38 +6,39 @@ import { applyPlan, type ApplyResult } from '../apply/applier';
 import { inputValue, inputsFromValues, type InputValues } from '../eval/inputs';
 import type { RunControls } from '../plan/request';
 import type { PlanOrigin, SavedPlan } from '../plan/saved/plan-file';
-import { installedProviders } from '../providers/factory';
 import { ProviderPool } from '../providers/pool';
 import { runProvisioner } from '../provisioners/provisioners';
 import type { StateSession } from '../state/session';
-import { projectEvaluator, type Project } from './project';
+import { projectEvaluator, projectProviders, type Project } from './project';
 
 /** Applies a plan to the state that it was made against. Of the project's inputs, only ephemeral ones are used. */
 export async function applyProject(
   project: Project,
   saved: SavedPlan,
   session: StateSession,
-  controls: Omit<RunControls, 'now'> & { readonly signal: AbortSignal },
+  controls: Omit<RunControls, 'now'> & { readonly signal: AbortSignal; readonly stopProvisioners?: AbortSignal },
 ): Promise<ApplyResult> {
   const { site } = project;
   const { dir, env, now } = site;
   const { inputs, diagnostics } = applyInputs(project, saved);
   diagnostics.push(...staleness(saved.origin, session));
   if (hasErrors(diagnostics)) return { state: session.state, diagnostics };
-  return ProviderPool.using(installedProviders(site), async (providers) => {
+  return ProviderPool.using(projectProviders(project), async (providers) => {
     const { evaluator, diagnostics: faults } = await projectEvaluator({ ...project, inputs }, providers, {
       planTime: saved.origin.time,
     });
     if (!evaluator) return { state: session.state, diagnostics: faults };
-    return applyPlan({
+    const result = await applyPlan({
       ...controls,
       now,
       plan: saved.plan,
       evaluator,
       providers,
       save: (state) => session.save(state),
-      provision: (type, request) => runProvisioner(type, { ...request, dir, env, now, signal: controls.signal }),
+      provision: (type, request) =>
+        runProvisioner(type, { ...request, dir, env, now, signal: controls.stopProvisioners ?? controls.signal }),
     });
+    return { ...result, diagnostics: [...evaluator.diagnostics, ...result.diagnostics] };
   });
 }
 

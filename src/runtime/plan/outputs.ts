@@ -1,8 +1,6 @@
 import { compareText } from '../../language/text';
 import { identical } from '../../language/values/equality';
 import { NULL } from '../../language/values/value';
-import { formatDeclaration } from '../addresses/addresses';
-import { nearestResources } from '../eval/dependencies';
 import type { RootOutput } from '../eval/glue';
 import type { StateOutput } from '../state/records';
 import type { PlanContext } from './context';
@@ -14,13 +12,12 @@ export function planOutputs(
   evaluated: ReadonlyMap<string, RootOutput>,
 ): Map<string, OutputChange> {
   const stored = context.state.outputs;
-  const goes = outputRemoval(context);
   const changes = new Map<string, OutputChange>();
   for (const name of [...new Set([...stored.keys(), ...evaluated.keys()])].sort(compareText)) {
     const before = stored.get(name);
     const after = context.mode === 'destroy' ? undefined : evaluated.get(name);
     if (after) changes.set(name, outputChange(before, after));
-    else if (before && goes(name)) {
+    else if (before && isRemoved(context, name)) {
       changes.set(name, {
         action: 'delete',
         before: before.value,
@@ -40,16 +37,8 @@ function outputChange(stored: StateOutput | undefined, { value, sensitive }: Roo
   return { action: same ? 'no-op' : stored ? 'update' : 'create', before, after: value, wasSensitive, sensitive };
 }
 
-function outputRemoval({ request, mode, ledger }: PlanContext): (name: string) => boolean {
-  const { configuration, evaluator, targets = [] } = request;
-  if (targets.length === 0)
-    return (name) => mode === 'destroy' || configuration.root.module.outputs.get(name)?.ephemeral !== false;
-  if (mode !== 'destroy') return () => false;
-  const destroyed = new Set(ledger.changes.map(({ address }) => formatDeclaration(address)));
-  const nodes = new Map(evaluator.nodes.map((node) => [node.address, node]));
-  return (name) => {
-    const node = nodes.get(`output.${name}`);
-    const sources = node ? nearestResources(node) : [];
-    return sources.length > 0 && sources.every((source) => destroyed.has(source.node.address));
-  };
+/** A targeted plan removes no output. */
+function isRemoved({ request: { configuration, targets = [] }, mode }: PlanContext, name: string): boolean {
+  const declared = configuration.root.module.outputs.get(name);
+  return targets.length === 0 && (mode === 'destroy' || !declared || declared.ephemeral);
 }

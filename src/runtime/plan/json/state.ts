@@ -52,7 +52,9 @@ class ModuleTree {
 
 function outputValues(outputs: readonly (readonly [string, StateOutput])[]): object | undefined {
   const entries = outputs.map(([name, { value, sensitive }]) => {
-    const known = isWhollyKnown(value) ? { value: valueToJson(value), type: typeToJson(value.type) } : undefined;
+    const known = isWhollyKnown(value)
+      ? { value: valueToJson(value), type: value.kind === 'null' ? 'dynamic' : typeToJson(value.type) }
+      : undefined;
     return [name, { sensitive, ...known }] as const;
   });
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
