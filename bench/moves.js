@@ -24,7 +24,7 @@ function git(repository, ...args) {
 function checkOut(repository, revision, dir) {
   mkdirSync(dir);
   execFileSync('tar', ['-xC', dir], {
-    input: execFileSync('git', ['-C', repository, 'archive', revision, '.', ':!*.csv'], { maxBuffer }),
+    input: execFileSync('git', ['-C', repository, 'archive', revision, '.', ':!*.csv', ':!*.zip'], { maxBuffer }),
   });
 }
 

@@ -2,7 +2,7 @@ import { joinSteps, stepsOf } from '../plans/address';
 import { groupBy } from '../plans/groups';
 import type { Move, SourceLocation, SuggestedMove } from '../result';
 
-export function movedBlocks(moves: readonly Move[]): string {
+function movedBlocks(moves: readonly Move[]): string {
   return moves.map(({ from, to }) => `moved {\n  from = ${from}\n  to   = ${to}\n}\n`).join('\n');
 }
 

@@ -10,6 +10,8 @@ export interface Evidence {
   /** The same object refers to both. */
   readonly sharesDependent: boolean;
   readonly sameName: boolean;
+  /** Nothing could be compared, and the addresses share words at most. */
+  readonly isGuess: boolean;
   readonly score: number;
 }
 
@@ -23,7 +25,7 @@ export function moduleOf(node: PlanNode): string {
 }
 
 /** The resource that the object is an instance of. */
-export function resourceOf(node: PlanNode): string {
+function resourceOf(node: PlanNode): string {
   return node.address.slice(0, node.address.length - node.steps.at(-1)!.key.length);
 }
 
@@ -45,11 +47,13 @@ export function weigh(old: PlanNode, fresh: PlanNode, trends: ReadonlySet<string
   const dependents = agreement(dependentsOf(old), dependentsOf(fresh));
   const sameName = old.resource.name === fresh.resource.name;
   const [sameModule, sameResource, sameKey] = trendsOf(old, fresh).map((trend) => trends.has(trend));
+  const isRelated = sameName || targets > 0 || dependents > 0 || sameResource === true;
   const evidence = {
     likeness,
     sharesTarget: targets > 0,
     sharesDependent: dependents > 0,
     sameName,
+    isGuess: likeness.share === undefined && !isRelated && !(keyOf(old) !== '' && keyOf(old) === keyOf(fresh)),
     score:
       likeness.score +
       REFERENCE_WEIGHT * (targets + dependents) +
@@ -58,7 +62,7 @@ export function weigh(old: PlanNode, fresh: PlanNode, trends: ReadonlySet<string
       (sameResource ? 0.2 : 0) +
       (sameKey ? 0.1 : 0),
   };
-  const isRelated = sameName || targets > 0 || dependents > 0 || sameResource === true;
+
   return isPlausible(likeness, isRelated, isKeySwap(old.steps, fresh.steps)) ? evidence : undefined;
 }
 

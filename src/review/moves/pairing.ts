@@ -80,7 +80,7 @@ class Matcher {
     if (!best || leadOf(fits, best.node) < lead) return false;
     const fresh = best.node;
     const margin = Math.min(leadOf(fits, fresh), leadOf([{ ...best, node: old }, ...this.fitsFor(fresh)], old));
-    if (margin < lead) return false;
+    if (margin < lead || (margin < CLEAR_LEAD && best.evidence.isGuess)) return false;
     [old.partner, fresh.partner] = [fresh, old];
     this.pairs.set(old, { old, fresh, evidence: best.evidence, byAddress: margin < CLEAR_LEAD });
     this.oldIndex.remove(old);

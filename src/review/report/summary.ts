@@ -49,6 +49,8 @@ export function reviewTotals({ projects, diagnostics }: Review): string {
     for (const [name, count] of Object.entries(countChanges(plan)))
       totals[name as keyof typeof totals] += count as number;
   }
+  // Outputs follow from the resources, and a headline has little room.
+  if (totals.add + totals.change + totals.destroy > 0) totals.outputs = 0;
   const applied = projects.filter(({ outcome }) => outcome === 'applied').length;
   const abandoned = projects.filter(({ abandonsState }) => abandonsState).length;
   const parts = [

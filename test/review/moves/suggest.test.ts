@@ -61,6 +61,18 @@ test("tells look-alikes apart in a real plan, by ids before and the configuratio
   ]);
 });
 
+test('does not choose between rivals by a shared word alone', async () => {
+  const plan = planOf([
+    destroyed('a.snapshot'),
+    created('a.new_snapshot', { name: 'x' }),
+    created('a.backup', { name: 'y' }),
+  ]);
+  expect(await suggestMoves(plan, { locations: {} })).toMatchObject({
+    moves: [],
+    hazards: [{ kind: 'ambiguous-rename' }],
+  });
+});
+
 test('follows a long chain of look-alikes from its one distinct end', async () => {
   const link = (index: number, name: (index: number) => string) => ({
     input: index ? `\${a.${name(index - 1)}.id}` : 'start',
