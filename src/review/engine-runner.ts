@@ -55,6 +55,7 @@ export class EngineRunner {
           varFiles: head!.varFiles,
           backendConfig,
           scratch,
+          pluginCache: join(this.context.modules.cacheDir, 'native-plugins'),
           env,
           now,
           idToken,

@@ -66,6 +66,8 @@ export interface EngineRequest {
   readonly backendConfig: readonly string[];
   /** An empty directory for the saved plan, removed afterwards. */
   readonly scratch: string;
+  /** Where the native engine keeps providers for all projects, unless the CLI configuration names another place. */
+  readonly pluginCache?: string;
   /** The whole environment for the project's code. Planwright's own secrets are not in it. */
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly now: () => number;

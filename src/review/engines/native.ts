@@ -91,8 +91,9 @@ async function plan(request: EngineRequest): Promise<SavedPlan> {
 /** Gives only errors: what `init` warns of is said again by the plan, or concerns a lock file that is not kept. */
 async function install(request: EngineRequest, site: Site, inputs: InputValues): Promise<Diagnostic[]> {
   const { initProject } = await import('../../runtime/operations/init-project');
+  const { signal, pluginCache } = request;
   const openState = (module: Module): Promise<RootBackend> => openBackend(request, module);
-  const errors = (await initProject(site, { inputs, signal: request.signal, openState })).filter(
+  const errors = (await initProject(site, { inputs, signal, pluginCache, openState })).filter(
     ({ severity }) => severity === 'error',
   );
   return errors.map(({ range, ...fault }) => ({

@@ -19,6 +19,8 @@ import { chooseOrigins } from './origins';
 export interface ProviderInstallOptions extends BackendContext {
   /** `-plugin-dir`: look nowhere else. */
   readonly pluginDirs?: readonly string[];
+  /** For where neither the environment nor the CLI configuration names a plugin cache. */
+  readonly pluginCache?: string;
   /** Choose the newest versions allowed, whatever the lock file says. */
   readonly upgrade?: boolean;
   /** `-lockfile=readonly`. */
@@ -45,7 +47,12 @@ export async function installProviders(
 ): Promise<Diagnostic[]> {
   const previous = await readLocks(options.dir);
   const originsOf = chooseOrigins(options, config, options.pluginDirs ?? []);
-  const placement = { ...config, root: providersDirectory(options), log };
+  const placement = {
+    ...config,
+    cacheDir: config.cacheDir ?? options.pluginCache,
+    root: providersDirectory(options),
+    log,
+  };
 
   const install = async (source: ProviderSource): Promise<Selection> => {
     if (options.signal?.aborted) throw fault('Interrupted', 'The lock file was not changed.');

@@ -132,6 +132,6 @@ async function removeSocket(path: string): Promise<void> {
 }
 
 function withLastOutput(title: string, detail: string, process: PluginProcess): DiagnosticError {
-  const output = process.output.text();
+  const output = process.output.take();
   return fault(title, output ? `${detail} Its last output was:\n\n${output}` : detail);
 }

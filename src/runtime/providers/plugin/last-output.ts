@@ -17,9 +17,10 @@ export class LastOutput {
     for (const line of lines) this.keep(line.slice(0, LONGEST_LINE).trimEnd());
   }
 
-  text(): string {
+  /** Gives it once, so that a crash that fails many calls is shown with only the first. */
+  take(): string {
     this.add('\n');
-    return this.lines.join('\n').trim();
+    return this.lines.splice(0).join('\n').trim();
   }
 
   private keep(line: string): void {
