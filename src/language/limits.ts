@@ -9,6 +9,8 @@ export const LIMITS = {
   instances: { name: 'instances', max: 250_000, unit: 'resource and module instances' },
   valueSize: { name: 'value size', max: 64 * 2 ** 20, unit: 'bytes' },
   moduleDepth: { name: 'module depth', max: 64, unit: 'levels' },
+  moduleCalls: { name: 'module calls', max: 10_000, unit: 'calls in one tree of modules' },
+  declarations: { name: 'declarations', max: 500_000, unit: 'declarations in one tree of modules' },
   evaluationTime: { name: 'evaluation time', max: 60, unit: 'seconds' },
 } as const;
 

@@ -31,7 +31,7 @@ export class Context {
     readonly phase: Phase,
   ) {
     const { now, planTime = now(), symbolic = false, home } = environment;
-    this.symbolic = symbolic && phase !== 'validate';
+    this.symbolic = symbolic;
     this.budget = new TimeBudget(() => this.spent + (this.runningSince === undefined ? 0 : now() - this.runningSince));
     const mode = symbolic ? 'preview' : phase;
     this.functionEnvironment = { mode, files: fileAccess(root, home), now, planTime, budget: this.budget };

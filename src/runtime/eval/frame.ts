@@ -23,7 +23,7 @@ import type { Context } from './context';
 import type { Member, ModuleInstance } from './instances';
 import { resolveModule, unknownModule } from './module-values';
 import { referentOf, type Referent } from './referents';
-import { derivedTerm } from './symbols';
+import { derivedTerm, freeTerm } from './symbols';
 import { unknownVariable } from './variable-values';
 
 /** What a frame sees beside its module's declarations. */
@@ -126,7 +126,9 @@ export class Frame implements Scope {
     if (referent.kind === 'resource')
       return { value: this.resourceValue(reference, referent), stepsUsed: referent.stepsUsed };
     if (!child) return { value: this.valueOf(referent) ?? UNKNOWN, stepsUsed: referent.stepsUsed };
-    if (this.context.phase === 'validate') return { value: unknownModule(child), stepsUsed: 1 };
+    if (this.context.phase === 'validate') {
+      return { value: child.hollow ? this.unforeseen(`module.${referent.name}`) : unknownModule(child), stepsUsed: 1 };
+    }
     return resolveModule(reference, child, this.module.calls.get(child.call!));
   }
 
@@ -158,7 +160,12 @@ export class Frame implements Scope {
     const instances = this.context.phase === 'validate' ? undefined : this.module.resources.get(resource);
     const { member, self } = this.bindings;
     if (resource === this.bindings.resource) return (self && instances?.valueWithOnly(member!.key, self)) ?? UNKNOWN;
-    const value = instances?.valueFor(reference, stepsUsed, (instance) => instance) ?? UNKNOWN;
+    const value = instances?.valueFor(reference, stepsUsed, (instance) => instance) ?? this.unforeseen(name);
     return value.kind === 'unknown' && resource.mode === 'ephemeral' ? withMarks(value, EPHEMERAL) : value;
+  }
+
+  /** When a preview validates, this is a term, so that it meets the same lenient rules as in the plan. */
+  private unforeseen(name: string): Value {
+    return this.symbolic && this.context.phase === 'validate' ? freeTerm(name, name) : UNKNOWN;
   }
 }

@@ -30,7 +30,8 @@ export interface LoadedConfiguration {
 /** After errors the configuration can still be validated, to find more: the modules at fault are hollow. */
 export async function loadConfiguration(resolver: ModuleResolver, options: LoadOptions): Promise<LoadedConfiguration> {
   const loading = new TreeLoader(resolver, options);
-  const root = await loading.loadModule(resolver.root, undefined, undefined);
+  const tree = await loading.loadModule(resolver.root);
+  const root = loading.tooLarge ? hollow(tree) : tree;
   const modules = [root];
   for (const place of modules) for (const child of place.children.values()) modules.push(child);
 
@@ -55,10 +56,12 @@ function checkCalledModule(place: ModuleNode): Diagnostic[] {
 
 class TreeLoader {
   readonly diagnostics: Diagnostic[] = [];
+  tooLarge = false;
   private readonly loader: ModuleLoader;
   private readonly reported = new Set<Module>();
   private early: EarlyEvaluator | undefined;
-  private declared = 0;
+  private calls = 0;
+  private declarations = 0;
 
   constructor(
     private readonly resolver: ModuleResolver,
@@ -74,7 +77,7 @@ class TreeLoader {
     const children = new Map<string, ModuleNode>();
     const path = parent ? [...parent.path, call!.name] : [];
     const place: ModuleNode = { path, module, location, parent, call, children, hollow: false };
-    if (module.incomplete || !this.admit(module.resources.size + module.moduleCalls.size, call)) return hollow(place);
+    if (module.incomplete || !this.admit(module, call)) return hollow(place);
 
     const loaded = await Promise.all(Array.from(module.moduleCalls.values(), (inner) => this.loadCall(place, inner)));
     for (const child of loaded) children.set(child.call!.name, child);
@@ -82,18 +85,22 @@ class TreeLoader {
   }
 
   /** A few modules that each call the next several times make a huge tree. */
-  private admit(declarations: number, call: ModuleCall | undefined): boolean {
-    const wasWithin = this.declared <= LIMITS.instances.max;
-    this.declared += declarations;
-    if (this.declared <= LIMITS.instances.max) return true;
-    if (wasWithin) this.diagnostics.push(limitDiagnostic('instances', call?.range));
-    return false;
+  private admit(module: Module, call: ModuleCall | undefined): boolean {
+    if (this.tooLarge) return false;
+    const { variables, locals, outputs, resources, moduleCalls } = module;
+    this.calls += moduleCalls.size;
+    this.declarations += variables.size + locals.size + outputs.size + resources.size;
+    const limit = this.calls > LIMITS.moduleCalls.max ? 'moduleCalls' : 'declarations';
+    this.tooLarge = limit === 'moduleCalls' || this.declarations > LIMITS.declarations.max;
+    if (this.tooLarge) this.diagnostics.push(limitDiagnostic(limit, call?.range));
+    return !this.tooLarge;
   }
 
   private async loadCall(parent: ModuleNode, call: ModuleCall): Promise<ModuleNode> {
     const path = [...parent.path, call.name];
     const missing = (opaque?: OpaqueSource): ModuleNode => hollow({ ...parent, path, parent, call, opaque });
     const refuse = (diagnostic: Diagnostic): ModuleNode => (this.diagnostics.push(diagnostic), missing());
+    if (this.tooLarge) return missing();
     if (path.length > LIMITS.moduleDepth.max) return refuse(limitDiagnostic('moduleDepth', call.range));
 
     const source = await this.setting(parent, call.source, 'source');

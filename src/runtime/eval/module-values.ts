@@ -13,8 +13,7 @@ import { selectedOutput, type OutputSelection } from './referents';
 const outputTypes = new WeakMap<Module, Type>();
 
 /** While validating, nothing is known of a module but the names of its outputs. */
-export function unknownModule({ call, module, hollow }: ModuleNode): Value {
-  if (hollow) return UNKNOWN;
+export function unknownModule({ call, module }: ModuleNode): Value {
   let outputs = outputTypes.get(module);
   if (!outputs)
     outputTypes.set(module, (outputs = objectType(Array.from(module.outputs.keys(), (name) => [name, DYNAMIC]))));

@@ -175,6 +175,18 @@ describe('limits', () => {
     ]);
   });
 
+  it('refuses a tree of modules that keeps doubling', async () => {
+    const calls = (to: string) =>
+      Array.from({ length: 200 }, (_, n) => `module "m${n}" { source = "${to}" }\n`).join('');
+    const found = await validate({
+      'main.tf': calls('./a'),
+      'a/main.tf': calls('../b'),
+      'b/main.tf': calls('../c'),
+      'c/main.tf': '',
+    });
+    expect(found.map(({ title }) => title)).toEqual(['Limit exceeded: module calls']);
+  });
+
   it('stops at a string that keeps doubling', async () => {
     const steps = Array.from({ length: 60 }, (_, n) => `v${n + 1} = "\${local.v${n}}\${local.v${n}}"\n`).join('');
     const { diagnostics } = await plan(`locals {\nv0 = "ab"\n${steps}}`);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { printValue } from '../../../src/language/values/print';
 import { fingerprint } from '../../../src/language/values/term';
-import { NULL, objectValue, stringValue } from '../../../src/language/values/value';
+import { NULL, SENSITIVE, objectValue, stringValue } from '../../../src/language/values/value';
 import type { OpaqueModule } from '../../../src/runtime/eval/glue';
 import { brief, load, plan, type Files, type Setting } from './harness';
 
@@ -76,6 +76,13 @@ describe('a symbolic evaluation', () => {
       expect(await outputPrint(files('2', '1'))).not.toBe(original);
     },
   );
+
+  it("keeps a placeholder's sensitive argument from marking its other attributes", async () => {
+    const { outputs } = await preview(
+      'variable "n" {}\nresource "a_b" "c" {\ncount = var.n\nkey = sensitive("k")\n}\noutput "id" { value = a_b.c[*].id }\noutput "key" { value = a_b.c[*].key }',
+    );
+    expect([outputs.get('id')!.value.marks, outputs.get('key')!.value.marks]).toEqual([0, SENSITIVE]);
+  });
 
   it('only warns of a fault in a placeholder, which may have no instance', async () => {
     const faulty = (v: string) => resource('var.n ? 1 : 0', `[local.none.x, ${v}]`) + '\nlocals { none = null }';
