@@ -16,6 +16,7 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: 'Print the report for a plan made elsewhere',
     load: async () => (await import('./commands/render')).renderCommand,
   },
+  serve: { summary: 'Run the GitHub App', load: async () => (await import('./commands/serve')).serveCommand },
   init: { summary: 'Install modules and providers', load: async () => (await import('./commands/init')).initCommand },
   validate: {
     summary: 'Check the configuration',

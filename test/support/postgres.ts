@@ -9,7 +9,7 @@ import { freePort, startServer } from './servers';
 const NOBODY = 65534;
 
 /** A throwaway PostgreSQL on loopback. Use it under `describeWith('postgres', ...)`, and `stop` it afterwards. */
-export async function startPostgres() {
+export async function startPostgres({ fsync = false } = {}) {
   // The server refuses to run as root, and another user cannot enter the tests' scratch folder.
   const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
   const dir = mkdtempSync(join(tmpdir(), 'planwright-postgres-'));
@@ -32,7 +32,7 @@ export async function startPostgres() {
   }
 
   const ready = () => query('SELECT 1').then(Boolean, () => false);
-  const args = ['-D', dir, '-h', '127.0.0.1', '-p', String(port), '-k', '', '-F'];
+  const args = ['-D', dir, '-h', '127.0.0.1', '-p', String(port), '-k', '', '-c', `fsync=${fsync}`];
   const stopServer = await startServer('postgres', args, port, { ...options, ready, stopSignal: 'SIGQUIT' });
   return {
     url,
