@@ -24,13 +24,7 @@ variable "hidden" {
 }
 provider "acme" {
   alias  = "west"
-  region = acme_legacy.old_sdk.name
-}
-provider "acme" { region = trimprefix(data.acme_lookup.region.id, "found-") }
-provider "acme" { alias = "bare" }
-data "acme_lookup" "region" {
-  provider = acme.bare
-  name     = "home"
+  region = replace(data.acme_lookup.now.id, "found-image", acme_legacy.old_sdk.name)
 }
 resource "acme_legacy" "old_sdk" { name = "WEST" }
 resource "acme_legacy" "ignoring" {
@@ -110,8 +104,6 @@ export function story(protocol: number): Step[] {
     server('old', 'name = "old"'),
     server('adopted', 'name = "adopted"', 'size = 4'),
     'import {\n to = acme_server.adopted\n id = "home-adopted"\n}',
-  ];
-  const failing = [
     server('broken', 'name = "broken"', 'misbehave = "fail-halfway"'),
     server('waiting', 'name = "waiting"', 'note = acme_server.broken.id'),
     server('unaffected', 'name = "unaffected"'),
@@ -132,7 +124,7 @@ export function story(protocol: number): Step[] {
       },
     },
     {
-      title: 'updates, replaces, mends drift, upgrades, imports and moves',
+      title: 'updates, replaces, mends drift, upgrades, imports, moves, and keeps a half-made object as tainted',
       main: later,
       meanwhile(project) {
         project.write({
@@ -147,19 +139,14 @@ export function story(protocol: number): Step[] {
         ...servers('update', 'web drifting adopted'),
         'acme_server.renamed': 'create delete',
         'acme_server.disks': 'delete create',
-        'acme_server.vanishing': 'create',
+        ...servers('create', 'vanishing broken waiting unaffected'),
         'data.acme_lookup.later': 'read',
       },
-    },
-    {
-      title: 'keeps a half-made object as tainted, and changes nothing else',
-      main: later + failing.join(''),
-      actions: servers('create', 'broken waiting unaffected'),
       errors: ['Made, but not started'],
     },
     {
       title: 'destroys',
-      main: later + failing.join(''),
+      main: later,
       flags: ['-destroy'],
       actions: {
         ...servers('delete', 'web renamed disks drifting vanishing box old adopted broken unaffected'),
