@@ -118,10 +118,19 @@ function weightOf(argument: string, text: string): number {
   return isCosmetic(argument) || text === 'true' ? 0.4 : 1;
 }
 
-/** Terms that differ may still stand for one value, so only the text around equal terms tells names apart. */
+/** Terms that differ may still stand for one value, so only the text around them tells names apart. */
 function compareIdentity(old: string, fresh: string): Likeness['identity'] {
   if (old === fresh) return hasOwnText(old) || /\$\{(?!@)/.test(old) ? 'same' : 'unknown';
-  return (old.match(TERM) ?? []).join() === (fresh.match(TERM) ?? []).join() ? 'different' : 'unknown';
+  const hasSameTerms = (old.match(TERM) ?? []).join() === (fresh.match(TERM) ?? []).join();
+  return hasSameTerms || !canBeEqual(old, fresh) ? 'different' : 'unknown';
+}
+
+/** Whatever the terms stand for, the text before the first and after the last has to agree. */
+function canBeEqual(a: string, b: string): boolean {
+  const start = (text: string): string => text.split('${', 1)[0]!;
+  const end = (text: string): string => text.slice(text.lastIndexOf('}') + 1);
+  const startsAgree = start(a).startsWith(start(b)) || start(b).startsWith(start(a));
+  return startsAgree && (end(a).endsWith(end(b)) || end(b).endsWith(end(a)));
 }
 
 function equalShare(

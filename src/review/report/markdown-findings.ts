@@ -99,14 +99,16 @@ export function destroySections({ review, detail, sourceUrl }: Style): Section[]
   return underHeading('Destroyed or replaced', sections);
 }
 
+/** A hazard that several environments of one directory share is shown once. */
 export function hazardSection(style: Style): Section {
-  const items = style.review.projects.flatMap(({ name, hazards }) =>
-    hazards.map(({ title, detail, remedies = [], location }) => {
-      const place = location ? ` at ${locationMarkdown(location, style.sourceUrl)}` : '';
-      const text = `${inProject(style, name)}**${markdownText(title)}**${place}\n\n${markdownText(detail)}\n\n`;
-      return [text, text + remedies.map(({ code, language }) => `${markdownFence(code, language)}\n\n`).join('')];
-    }),
-  );
+  const found = style.review.projects.flatMap(({ name, hazards }) => hazards.map((hazard) => ({ name, hazard })));
+  const items = [...groupBy(found, ({ hazard }) => JSON.stringify(hazard)).values()].map((group) => {
+    const { title, detail, remedies = [], location } = group[0]!.hazard;
+    const names = listed([...new Set(group.map(({ name }) => name))], 3);
+    const place = location ? ` at ${locationMarkdown(location, style.sourceUrl)}` : '';
+    const text = `${inProject(style, names)}**${markdownText(title)}**${place}\n\n${markdownText(detail)}\n\n`;
+    return [text, text + remedies.map(({ code, language }) => `${markdownFence(code, language)}\n\n`).join('')];
+  });
   return { forms: ['hazard', 'advice'], open: '### Hazards\n\n', close: '', items };
 }
 

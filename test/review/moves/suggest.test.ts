@@ -73,6 +73,14 @@ test('does not choose between rivals by a shared word alone', async () => {
   });
 });
 
+test('pairs names that hold terms only if they could be equal', async () => {
+  const release = (name: string) => ({ name, namespace: 'apps', repository: 'charts', wait: true });
+  const to = (name: string) =>
+    movesIn([destroyed('a.old', release('tests-${var.id}')), created('a.new', release(name))]);
+  expect(await to('tests-prod')).toEqual(['a.old > a.new']);
+  expect(await to('operator')).toEqual([]);
+});
+
 test('follows a long chain of look-alikes from its one distinct end', async () => {
   const link = (index: number, name: (index: number) => string) => ({
     input: index ? `\${a.${name(index - 1)}.id}` : 'start',
