@@ -35,7 +35,7 @@ export async function previewProject(request: PreviewRequest): Promise<PreviewRe
     plan: plan ?? null,
     locations: locationsOf(base?.configuration, head?.configuration),
     addedMoves: head ? addedMoves(base?.configuration, head.configuration) : [],
-    opaqueModules: head ? opaqueModulesOf(head.configuration) : [],
+    opaqueModules: head && plan ? opaqueModulesOf(head.configuration) : [],
   };
 }
 
