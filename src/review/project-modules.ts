@@ -1,5 +1,6 @@
 /** The modules of one project on both revisions. */
 import { posix } from 'node:path';
+import { SubmoduleError } from '../runtime/sources/confined-tree';
 import { openConfinedDirectory } from '../runtime/sources/directory-tree';
 import { createModuleResolver, type ModuleResolver, type PackageFinder } from '../runtime/sources/module-resolver';
 import { installedPackages, MANIFEST_PATH, MODULES_DIR } from '../runtime/sources/modules/installed';
@@ -23,7 +24,10 @@ export function lazyFetcher({ settings }: ReviewRequest, { modules, env }: Revie
 }
 
 export class ProjectModules {
-  private readonly reads: Reads = { files: new Set(), listings: new Set() };
+  private readonly reads: Readonly<Record<Side, Reads>> = {
+    base: { files: new Set(), listings: new Set() },
+    head: { files: new Set(), listings: new Set() },
+  };
   /** Why a call is opaque, by its path. */
   private readonly opaque = new Map<string, string>();
   private readonly opened = new Set<string>();
@@ -43,9 +47,22 @@ export class ProjectModules {
     return [...this.opaque.keys()].some((key) => this.opened.has(key));
   }
 
+  /** Whether the head asked for a path that its tree refuses. A submodule is reported as an opaque module instead. */
+  get wasRefused(): boolean {
+    const { files, listings } = this.reads.head;
+    return [...files, ...listings].some((path) => {
+      try {
+        this.request.head.tree.kind(path);
+        return false;
+      } catch (cause) {
+        return !(cause instanceof SubmoduleError);
+      }
+    });
+  }
+
   resolver(side: Side): ModuleResolver {
     const resolver = createModuleResolver(
-      recordingTree(this.request[side].tree, this.reads),
+      recordingTree(this.request[side].tree, this.reads[side]),
       this.project[side]!.dir,
       this.finder(side),
     );
@@ -68,12 +85,13 @@ export class ProjectModules {
   /** What the resolvers' trees were asked for, from the repository's root. */
   recordedReads(): NonNullable<Project['reads']> {
     const { tree } = this.request.head;
-    const inside = (paths: Set<string>): string[] =>
-      [
-        ...new Set(Array.from(paths, (path) => joinPath('.', posix.relative(tree.absolute('.'), tree.absolute(path))))),
-      ].filter((path) => !path.startsWith('../'));
+    const fromRoot = (path: string): string => joinPath('.', posix.relative(tree.absolute('.'), tree.absolute(path)));
+    const inside = (kind: keyof Reads): string[] => {
+      const paths = [...this.reads.base[kind], ...this.reads.head[kind]].map(fromRoot);
+      return [...new Set(paths)].filter((path) => !path.startsWith('../'));
+    };
     const isFile = (path: string): boolean => tree.tryTrace(path)?.kind !== 'directory';
-    return { files: inside(this.reads.files).filter(isFile), listings: inside(this.reads.listings) };
+    return { files: inside('files').filter(isFile), listings: inside('listings') };
   }
 
   /** Prefers what `init` has installed. A module folder that was committed speaks only for its own revision. */

@@ -86,7 +86,11 @@ async function evaluate(
   let found = await preview([]);
   if (modules.lopsided) found = await preview([]);
   const { plan, locations, addedMoves, opaqueModules } = found;
-  const diagnostics = [...found.diagnostics, ...generated.map(missingVariableFile)];
+  const diagnostics = [
+    ...found.diagnostics.filter((fault) => !isSpareSharedValue(fault, project)),
+    ...generated.map(missingVariableFile),
+  ];
+  if (modules.wasRefused && !hasErrors(diagnostics)) diagnostics.push(hiddenRefusal());
   const result = await projectResult(project, 'preview', { plan, diagnostics }, context, {
     locations,
     replan: (moves) => preview(moves).then((moved) => (hasErrors(moved.diagnostics) ? null : moved.plan)),
@@ -99,6 +103,22 @@ async function evaluate(
     backends: backendsOf(project, layouts),
   };
   return { result, facts };
+}
+
+/** The files before a project's last are usually shared, and hold values for other projects too. */
+function isSpareSharedValue({ summary, range }: JsonDiagnostic, { head }: Project): boolean {
+  return (
+    summary === 'Value for undeclared variable' &&
+    Boolean(range && head?.varFiles.slice(0, -1).includes(range.filename))
+  );
+}
+
+/** The path is not named, since it may have been made from a secret. */
+function hiddenRefusal(): JsonDiagnostic {
+  const detail =
+    'The configuration asks for a path outside the repository, and try or can hid the refusal. ' +
+    'The preview went on as if the call had failed, so a real plan may differ.';
+  return toJsonDiagnostic(warning('A path outside the repository was not read', detail));
 }
 
 function missingVariableFile(path: string): JsonDiagnostic {

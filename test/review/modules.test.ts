@@ -76,6 +76,15 @@ describe('a configuration that reads outside the repository', () => {
     expect(JSON.stringify(review)).not.toContain('planted');
   });
 
+  it('gets a warning when try hides the error', async () => {
+    const secret = join(scratchDir({ secret: 'planted content' }), 'secret');
+    const { review } = await previewChange({}, { 'main.tf': resource('a', `try(file("${secret}"), "")`) });
+    expect(review.projects[0]!.diagnostics).toMatchObject([
+      { severity: 'warning', summary: 'A path outside the repository was not read' },
+    ]);
+    expect(JSON.stringify(review)).not.toContain('planted');
+  });
+
   it('is not loaded through a link', async () => {
     const outside = scratchDir({ 'main.tf': 'planted content' });
     const { review } = await previewChange({}, { 'main.tf': { link: join(outside, 'main.tf') } });

@@ -24,7 +24,7 @@ function isConfiguration(path: string): boolean {
   return isConfigurationFile(nameOf(path)) || isVariableFile(path);
 }
 
-export function matchesPattern(path: string, { prefix, suffix, isGlob }: PathPattern): boolean {
+function matchesPattern(path: string, { prefix, suffix, isGlob }: PathPattern): boolean {
   if (!path.startsWith(prefix) || !path.endsWith(suffix)) return false;
   return isGlob || suffix !== '' || !(isConfiguration(path) || DOCUMENTATION.test(path));
 }

@@ -100,6 +100,17 @@ describe('environments', () => {
     expect(outcomes(review)).toEqual({ 'app:dev': 'changes', 'app:prod': 'changes' });
   });
 
+  it('warn of an undeclared variable in their own file only', async () => {
+    const edits = {
+      'app/envs/common.tfvars': 'team = "a"\nfor_others = 1',
+      'app/envs/prod.tfvars': 'size = 2\nsise = 2',
+    };
+    const { projects } = (await previewChange(files, edits)).review;
+    expect(projects.flatMap(({ diagnostics }) => diagnostics.map(({ range }) => range!.filename))).toEqual([
+      'app/envs/prod.tfvars',
+    ]);
+  });
+
   it('are new when their file is', async () => {
     const { review } = await previewChange(files, { 'app/envs/qa.tfvars': 'size = 1' });
     expect(review.projects).toMatchObject([
