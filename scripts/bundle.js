@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { build } from 'esbuild';
+import { join, relative, sep } from 'node:path';
+import { build } from 'rolldown';
+import { licenceNotices } from './licence-notices.js';
 
 export const ROOT = join(import.meta.dirname, '..');
 
@@ -14,29 +14,52 @@ const ENTRY_POINTS = {
 
 /** Only the App needs these, and it is always installed with its dependencies. */
 const APP_PACKAGES = ['probot', 'pg-boss'];
-const OPTIONAL_NATIVE_ADDONS = ['*.node', 'cpu-features', 'pg-native'];
+const OPTIONAL_NATIVE_ADDONS = [/\.node$/, 'cpu-features', 'pg-native'];
 
-/** CommonJS packages expect `require` and `__dirname`, which an ES module lacks. */
-const COMMONJS_SHIM =
-  "import{createRequire as __createRequire}from'node:module';" +
-  'const require=__createRequire(import.meta.url),__dirname=import.meta.dirname;';
+/**
+ * Left alone, what the commands share falls into over a hundred chunks, and each costs time to find and load. These
+ * gather the modules that are needed together. A group takes its members' imports too, unless an earlier one has them.
+ */
+const SHARED_CHUNKS = [
+  { name: 'base', test: source('language/suggestions|runtime/versions') },
+  // What only one dynamic import leads to stays in a chunk of its own.
+  { name: 'evaluator', test: source('language/|runtime/(addresses|config|eval)/'), minShareCount: 2 },
+  { name: 'planner', test: source('runtime/plan/'), minShareCount: 2 },
+  { name: 'report', test: source('review/(plans|report)/'), minShareCount: 2 },
+];
 
-/** Replaces `outdir` with a build. Each dynamic import becomes a chunk that loads only when it is used. */
+/** Matches the files whose path in src/ begins as `pattern` says. */
+function source(pattern) {
+  const start = new RegExp(`^src/(?:${pattern})`);
+  return (file) => start.test(relative(ROOT, file).replaceAll(sep, '/'));
+}
+
+/**
+ * Replaces `outdir` with a build. Each dynamic import becomes a chunk that loads only when it is used. The format is
+ * CommonJS, which Node loads faster than ES modules, and whose compiled code it lets us keep (src/cli/code-cache.ts).
+ */
 export async function bundle(outdir) {
   await rm(outdir, { recursive: true, force: true });
-  await build({
-    absWorkingDir: ROOT,
-    entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, path]) => existsSync(join(ROOT, path)))),
-    outdir,
-    chunkNames: 'chunks/[name]-[hash]',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
+  const { output } = await build({
+    cwd: ROOT,
+    input: ENTRY_POINTS,
     platform: 'node',
-    target: 'node20.20',
     external: [...APP_PACKAGES, ...OPTIONAL_NATIVE_ADDONS],
-    banner: { js: COMMONJS_SHIM },
-    logLevel: 'warning',
+    transform: { target: 'node20.20' },
+    output: {
+      dir: outdir,
+      format: 'cjs',
+      strict: true,
+      dynamicImportInCjs: false,
+      chunkFileNames: 'chunks/[name]-[hash].js',
+      hashCharacters: 'base36',
+      codeSplitting: { groups: SHARED_CHUNKS },
+      comments: false,
+      // Names stay, so that stack traces and profiles can be read.
+      minify: { compress: false, mangle: { keepNames: true }, codegen: { removeWhitespace: true, asciiOnly: true } },
+    },
   });
-  await writeFile(join(outdir, 'package.json'), '{ "type": "module" }\n');
+  const modules = output.flatMap((chunk) => chunk.moduleIds);
+  await writeFile(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(modules));
+  await writeFile(join(outdir, 'package.json'), '{ "type": "commonjs" }\n');
 }

@@ -45,4 +45,4 @@ async function main(): Promise<void> {
   }
 }
 
-await main().catch((error: unknown) => core.setFailed(forLog(describeFailure(error))));
+main().catch((error: unknown) => core.setFailed(forLog(describeFailure(error))));
