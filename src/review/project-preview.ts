@@ -1,9 +1,12 @@
 import { hasErrors, warning } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
+import { symbolic } from '../language/values/term';
+import { STRING } from '../language/values/types';
+import { NOT_NULL, type UnknownValue } from '../language/values/value';
 import type { ModuleLoader } from '../runtime/config/loader';
 import type { PackageFinder } from '../runtime/sources/module-resolver';
 import type { ReviewContext, ReviewRequest } from './context';
-import type { PreviewResult, PreviewSide } from './engines/engine';
+import type { PreviewRequest, PreviewResult, PreviewSide } from './engines/engine';
 import { failureDiagnostic } from './failure';
 import type { ProjectFacts } from './hazards/facts';
 import { ProjectModules } from './project-modules';
@@ -68,11 +71,12 @@ async function evaluate(
       }
     );
   };
-  const preview = (extraMoves: readonly Move[]): Promise<PreviewResult> =>
+  let workspace: PreviewRequest['workspace'] = project.workspace;
+  const preview = (extraMoves: readonly Move[], overrides: Partial<PreviewRequest> = {}): Promise<PreviewResult> =>
     previewProject({
       base: validateOnly ? undefined : sideOf('base'),
       head: sideOf('head'),
-      workspace: project.workspace,
+      workspace,
       assume: new Map(Object.entries(project.assume)),
       validateOnly,
       extraMoves,
@@ -81,15 +85,25 @@ async function evaluate(
         changedReads({ ...project, reads: modules.recordedReads() }, new Changes(request.base, request.head)).length ===
         0,
       now: context.now,
+      ...overrides,
     });
 
   let found = await preview([]);
+  if (hasErrors(found.diagnostics) && workspace === 'default' && layouts.head.readsWorkspace(project.dir)) {
+    // If the base fails in the default workspace too, this change is not the cause: the project lives in others.
+    const base = sideOf('base');
+    if (!base || hasErrors((await preview([], { base: undefined, head: base })).diagnostics)) {
+      workspace = anyWorkspace();
+      found = await preview([]);
+    }
+  }
   if (modules.lopsided) found = await preview([]);
   const { plan, locations, addedMoves, opaqueModules } = found;
   const diagnostics = [
     ...found.diagnostics.filter((fault) => !isSpareSharedValue(fault, project)),
     ...generated.map(missingVariableFile),
   ];
+  if (workspace !== project.workspace && !hasErrors(diagnostics)) diagnostics.push(workspaceNotKnown());
   if (modules.wasRefused && !hasErrors(diagnostics)) diagnostics.push(hiddenRefusal());
   const result = await projectResult(project, 'preview', { plan, diagnostics }, context, {
     locations,
@@ -111,6 +125,18 @@ function isSpareSharedValue({ summary, range }: JsonDiagnostic, { head }: Projec
     summary === 'Value for undeclared variable' &&
     Boolean(range && head?.varFiles.slice(0, -1).includes(range.filename))
   );
+}
+
+function anyWorkspace(): UnknownValue {
+  const origin = { identity: 'terraform.workspace', address: 'terraform.workspace' };
+  return symbolic({ kind: 'origin', origin }, STRING, NOT_NULL);
+}
+
+function workspaceNotKnown(): JsonDiagnostic {
+  const detail =
+    'This configuration fails in the default workspace, so it was previewed for any workspace. ' +
+    'For exact values, list the project once per workspace in the settings.';
+  return toJsonDiagnostic(warning('The workspace is not known', detail));
 }
 
 /** The path is not named, since it may have been made from a secret. */

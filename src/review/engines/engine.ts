@@ -1,5 +1,6 @@
 /** What a review asks of its engines, and what they answer. */
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
+import type { UnknownValue } from '../../language/values/value';
 import type { ModuleLoader } from '../../runtime/config/loader';
 import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
 import type { ModuleResolver } from '../../runtime/sources/module-resolver';
@@ -21,7 +22,8 @@ export interface PreviewRequest {
   readonly base?: PreviewSide;
   /** Absent for a deleted project, all of whose resources are then planned for deletion. */
   readonly head?: PreviewSide;
-  readonly workspace: string;
+  /** Symbolic where the project cannot be in `default` and nothing says which other it is in. */
+  readonly workspace: string | UnknownValue;
   /** Values for what would be symbolic, by reference: `data.aws_region.current.name`, `var.region`. */
   readonly assume: ReadonlyMap<string, Json>;
   /** For a module that nothing calls: check `head` with unknown variables, and make no plan. */

@@ -5,7 +5,7 @@ import { joinPath } from '../../runtime/sources/paths';
 import { environmentName, projectNames, type ProjectSettings, type Settings } from '../settings/settings';
 import { findEnvironments, type Environments } from './environments';
 import { globMatcher } from './globs';
-import type { Layout, Layouts } from './layout';
+import type { Layouts } from './layout';
 import type { Project, ProjectSide } from './project';
 import { placeProjects, type Placement } from './roles';
 
@@ -115,7 +115,7 @@ function perEnvironment(
     const varFiles = found?.files.get(name);
     return whole && (varFiles ? { ...whole, varFiles } : found?.files.size ? undefined : whole);
   };
-  const byWorkspace = !alone && readsWorkspace(plain.head ? layouts.head : layouts.base, plain.dir);
+  const byWorkspace = !alone && (plain.head ? layouts.head : layouts.base).readsWorkspace(plain.dir);
   const projects = names.map((name) => ({
     ...plain,
     name: environmentName(plain.dir, alone && !besidePlain ? undefined : name),
@@ -124,12 +124,6 @@ function perEnvironment(
     workspace: byWorkspace ? name : plain.workspace,
   }));
   return besidePlain ? [plain, ...projects] : projects;
-}
-
-function readsWorkspace(layout: Layout, root: string): boolean {
-  return [...layout.reachableFrom([root])].some(
-    (dir) => layout.filesMatching(dir, /\bterraform\.workspace\b/).length > 0,
-  );
 }
 
 /** A module has no state to plan against, and a deleted project no configuration to plan with. */

@@ -106,6 +106,12 @@ export class Layout {
     return found;
   }
 
+  readsWorkspace(root: string): boolean {
+    return [...this.reachableFrom([root])].some(
+      (dir) => this.filesMatching(dir, /\bterraform\.workspace\b/).length > 0,
+    );
+  }
+
   private scan(path: string): ScannedFile | undefined {
     const { tree, files } = this.revision;
     const id = files.get(path)!;

@@ -135,6 +135,14 @@ describe('environments', () => {
     ]);
   });
 
+  it('may be workspaces that nothing names', async () => {
+    const sized = (sizes: string) => ({ 'main.tf': resource('a', `{ ${sizes} }[terraform.workspace]`) });
+    expect((await previewChange(sized('prod = 1'), sized('prod = 2'))).review.projects).toMatchObject([
+      { outcome: 'changes', diagnostics: [{ summary: 'The workspace is not known' }] },
+    ]);
+    expect(outcomes((await previewChange(sized('default = 1'), sized('prod = 1'))).review)).toEqual({ '.': 'failed' });
+  });
+
   it('are not guessed for a real engine', async () => {
     const { previewed } = await previewChange(files, {}, { ...ALL, engine: 'terraform' });
     expect(previewed.projects).toMatchObject([{ name: 'app', head: { varFiles: [] } }]);
