@@ -6,7 +6,7 @@ import { holdRequest, localState, resource, SETTINGS } from '../github/behaviour
 import { appVariables } from '../support/app/replica.js';
 import { scratchDir } from '../support/files';
 import { Refusal } from '../support/github/http.js';
-import { runPlanwright } from '../support/programs';
+import { describeWith, runPlanwright } from '../support/programs';
 import { until } from '../support/servers';
 import { useSite } from './site';
 
@@ -24,9 +24,9 @@ afterEach(() => void (github.intercept = undefined));
 const isStatusOf = (pull) => (request) => request.route.endsWith('/statuses/{sha}') && request.params.sha === pull.head;
 const route = (replica, path) => fetch(replica.url + path);
 
-function realPull(name, code = resource('web')) {
+function realPull(name, code = resource('web'), engine = 'native') {
   const state = localState();
-  const files = { [SETTINGS]: 'engine: native\napply:\n  approvals: 0\n', 'backend.tf': state.backend };
+  const files = { [SETTINGS]: `engine: ${engine}\napply:\n  approvals: 0\n`, 'backend.tf': state.backend };
   return { state, pull: github.createRepository(files, `acme/${name}`).openPull({ 'web.tf': code }) };
 }
 
@@ -115,6 +115,14 @@ describe('check runs', () => {
     );
   });
 
+  it('lists by address what a report has no room for', async () => {
+    const pull = openPull({
+      'b.tf': Array.from({ length: 900 }, (_, n) => resource(`r${n}`, `${n}`.repeat(40))).join(''),
+    });
+    await app.deliver(pull.event());
+    expect(pull.repo.checkRuns[0].output.text.match(/terraform_data\.r\d+/g)).toHaveLength(900);
+  });
+
   it('applies by button, for a writer, and not from a check that has been replaced', async () => {
     const { pull, state } = realPull('trusted-buttons');
     await app.deliver(pull.event());
@@ -190,6 +198,15 @@ describe('engines that run code', () => {
   });
 });
 
+describeWith('terraform', 'the terraform engine', () => {
+  it('plans and applies in a worker', async () => {
+    const { pull, state } = realPull('trusted-terraform', resource('web'), 'terraform');
+    await app.deliver(pull.event());
+    await app.deliver(pull.comment('author', '/apply'));
+    expect([state.names(), pull.status.description]).toEqual([['web'], 'Applied: 1 to add in 1 project']);
+  });
+});
+
 describe('limits', () => {
   const heavy =
     'resource "terraform_data" "many" {\n  count = 200000\n  input = [for n in range(1000) : "${n}-${count.index}"]\n}\n';
@@ -235,6 +252,17 @@ describe('operators', () => {
     held.release();
     expect([await stopped, running.comments.length, late.comments.length]).toEqual([0, 1, 0]);
     expect(await (await startForTest(env)).outcomeOf('late')).toBe('done');
+  });
+
+  it('get an apply stopped, with its state saved, when the drain runs out of time', async () => {
+    const begun = join(scratchDir(), 'begun');
+    const { pull, state } = realPull('stopped', provisioned(`touch ${begun}; exec sleep 60`));
+    const replica = await startForTest({ PLANWRIGHT_RUN_CODE: '*/*', PLANWRIGHT_DRAIN_SECONDS: '0' });
+    await replica.deliver(pull.event());
+    await registration.send(pull.comment('author', '/apply'));
+    await until(() => existsSync(begun));
+    expect([await replica.stop(), state.names(), pull.status.state]).toEqual([0, ['web'], 'failure']);
+    expect(pull.comments.at(-1).body).toContain('Some of its changes may have been made');
   });
 
   it.each([

@@ -42,7 +42,7 @@ export class MissedDeliveries {
         if (settled.has(guid) || !EVENTS.some((name) => name === event)) continue;
         settled.add(guid);
         // Probot answers 202 when it stops waiting for a webhook to be stored.
-        if (status_code !== 200 && !(await this.store.has(jobId(guid)))) missed.push(id as number);
+        if (status_code !== 200 && !(await this.store.has(jobId(guid)))) missed.push(id);
       }
     }
     return missed;

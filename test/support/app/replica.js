@@ -7,6 +7,7 @@ export function appVariables(github, registration) {
   return {
     PATH: process.env.PATH,
     CHECKPOINT_DISABLE: '1',
+    TF_CLI_CONFIG_FILE: '/dev/null',
     HOST: '127.0.0.1',
     PORT: '0',
     GHE_HOST: new URL(github.url).host,
