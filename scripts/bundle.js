@@ -2,6 +2,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { build } from 'rolldown';
 import { licenceNotices } from './licence-notices.js';
+import { spreadPlugin } from './spread-plugin.js';
 
 export const ROOT = join(import.meta.dirname, '..');
 
@@ -44,6 +45,7 @@ export async function bundle(outdir) {
     cwd: ROOT,
     input: ENTRY_POINTS,
     platform: 'node',
+    plugins: [spreadPlugin],
     external: [...APP_PACKAGES, ...OPTIONAL_NATIVE_ADDONS],
     transform: { target: 'node20.20' },
     output: {
