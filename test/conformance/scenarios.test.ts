@@ -10,7 +10,7 @@ const OWN_TITLES: Record<string, string[]> = {
   'diagnostics/json-trailing-comma': ['Trailing comma in object'],
   'diagnostics/syntax-unterminated-string': ['Invalid multi-line string'],
   'diagnostics/template-syntax-error': ['Error in function call', 'Unexpected end of template'],
-  'diagnostics/template-variable-missing': ['Error in function call', 'Unknown variable'],
+  'diagnostics/template-variable-missing': ['Error in function call', 'Unknown template variable'],
 };
 
 function isAt({ range }, recorded) {

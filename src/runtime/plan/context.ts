@@ -54,7 +54,7 @@ export class PlanContext {
     const schemaVersion = subject.schema?.version ?? 0;
     return {
       address,
-      previousAddress: this.previousAddress(address),
+      previousAddress: this.mode === 'destroy' ? undefined : this.previousAddress(address),
       deposed,
       provider: providerAddress,
       schemaVersion,

@@ -97,7 +97,7 @@ async function askProvider(
 }
 
 /** An object whose parts become sensitive, or cease to be, is updated so that state records it. */
-function sameSensitivity(a: Value, b: Value): boolean {
+export function sameSensitivity(a: Value, b: Value): boolean {
   if (((deepMarks(a) | deepMarks(b)) & SENSITIVE) === 0) return true;
   return JSON.stringify(markedPaths(a, SENSITIVE)) === JSON.stringify(markedPaths(b, SENSITIVE));
 }

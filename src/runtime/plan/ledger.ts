@@ -24,6 +24,8 @@ export class Ledger {
   readonly changes: ResourceChange[] = [];
   readonly deferred: DeferredChange[] = [];
   readonly drift: ResourceChange[] = [];
+  /** An object gained a dependency, or its `create_before_destroy` changed. */
+  relationsChanged = false;
   private readonly visits = new Map<string, Visit>();
   private readonly visitsByDeclaration = new Map<string, Visit>();
   private readonly modules = new Map([['', new Map<string, ModulePath>([['', []]])]]);

@@ -1,6 +1,6 @@
 import { compareText } from '../../language/text';
 import { identical } from '../../language/values/equality';
-import { NULL } from '../../language/values/value';
+import { NULL, isWhollyKnown } from '../../language/values/value';
 import type { RootOutput } from '../eval/glue';
 import type { StateOutput } from '../state/records';
 import type { PlanContext } from './context';
@@ -12,6 +12,7 @@ export function planOutputs(
   evaluated: ReadonlyMap<string, RootOutput>,
 ): Map<string, OutputChange> {
   const stored = context.state.outputs;
+  if (context.mode === 'destroy') refreshOutputs(stored, evaluated);
   const changes = new Map<string, OutputChange>();
   for (const name of [...new Set([...stored.keys(), ...evaluated.keys()])].sort(compareText)) {
     const before = stored.get(name);
@@ -30,7 +31,15 @@ export function planOutputs(
   return changes;
 }
 
-function outputChange(stored: StateOutput | undefined, { value, sensitive }: RootOutput): OutputChange {
+/** A destroy starts from the outputs as the configuration now gives them, where the state is enough to tell. */
+function refreshOutputs(stored: Map<string, StateOutput>, evaluated: ReadonlyMap<string, RootOutput>): void {
+  for (const [name, { value, sensitive }] of evaluated) {
+    if (value.kind === 'null') stored.delete(name);
+    else if (isWhollyKnown(value)) stored.set(name, { ...stored.get(name), value, sensitive });
+  }
+}
+
+export function outputChange(stored: StateOutput | undefined, { value, sensitive }: StateOutput): OutputChange {
   const before = stored?.value ?? NULL;
   const wasSensitive = stored?.sensitive ?? false;
   const same = identical(before, value) && (wasSensitive === sensitive || value.kind === 'null');

@@ -6,7 +6,7 @@ import type { Address } from '../addresses/parse-address';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import type { CheckResult } from '../eval/glue';
 import type { DeferralReason } from '../providers/provider';
-import type { State } from '../state/state';
+import { State } from '../state/state';
 
 export type PlanMode = 'normal' | 'destroy' | 'refresh-only';
 
@@ -107,4 +107,19 @@ export interface Plan {
   readonly applyable: boolean;
   /** There is no error, and nothing is deferred or left out by targeting. */
   readonly complete: boolean;
+}
+
+/** A plan with nothing to do. */
+export function emptyPlan(mode: PlanMode, priorState = new State()): Plan {
+  const nothing = { targets: [], changes: [], deferred: [], drift: [], checks: [], steps: [] };
+  return {
+    ...nothing,
+    mode,
+    priorState,
+    outputs: new Map(),
+    variables: new Map(),
+    errored: false,
+    applyable: false,
+    complete: true,
+  };
 }

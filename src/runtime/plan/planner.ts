@@ -167,7 +167,7 @@ function assemble(context: PlanContext, evaluated: Evaluated, diagnostics: Diagn
   const hasWork =
     changes.some(({ action, previousAddress, importing }) => action !== 'no-op' || previousAddress || importing) ||
     [...outputs.values()].some(({ action }) => action !== 'no-op') ||
-    (mode === 'refresh-only' && ledger.drift.some(({ action }) => action !== 'no-op'));
+    (mode === 'refresh-only' && (ledger.relationsChanged || ledger.drift.some(({ action }) => action !== 'no-op')));
   return {
     mode,
     targets,

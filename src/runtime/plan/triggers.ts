@@ -5,6 +5,7 @@ import { valueAt } from '../../language/values/paths';
 import { WILDCARD, formatInstance } from '../addresses/addresses';
 import type { ReplaceTrigger } from '../eval/glue';
 import type { PlanContext } from './context';
+import { sameSensitivity } from './difference';
 import { isReplacement, type ResourceChange } from './plan';
 import type { Subject } from './subject';
 
@@ -38,7 +39,7 @@ function fires({ action, before, after }: ResourceChange, { path }: ReplaceTrigg
   if (action !== 'update' && !isReplacement(action)) return false;
   if (path.length === 0) return true;
   const [old, planned] = [valueAt(before, path), valueAt(after, path)];
-  if (old && planned) return !identical(old, planned);
+  if (old && planned) return !identical(old, planned) || !sameSensitivity(old, planned);
   // Without a schema, what neither side configures is computed, and a new object has its own.
   const computed = after.kind === 'object' && after.rest !== undefined && isReplacement(action);
   return old !== planned || computed || liesInUnknown(after, path);
