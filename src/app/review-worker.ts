@@ -1,13 +1,21 @@
 /** A process that makes previews, or real plans and applies, one call at a time. Its environment has no App secret. */
 import { createLocalReviewer } from '../github/local-reviewer';
 import { describeFailure } from '../github/session';
-import type { Call, Operations, WorkerAnswer, WorkerRequest } from './workers/protocol';
+import {
+  pack,
+  unpack,
+  type Call,
+  type Operations,
+  type Parcel,
+  type WorkerAnswer,
+  type WorkerRequest,
+} from './workers/protocol';
 
 let interruption = new AbortController();
 
 /** An apply goes on to save its state even if the App has died, so a closed channel is no error. */
 function answer(message: WorkerAnswer): void {
-  process.send!(message, () => undefined);
+  process.send!(pack(message), () => undefined);
 }
 
 async function perform({ setup, operation, args }: Call): Promise<void> {
@@ -28,7 +36,8 @@ async function perform({ setup, operation, args }: Call): Promise<void> {
   answer({ value: await (operations[operation] as (...given: unknown[]) => Promise<unknown>)(...args) });
 }
 
-process.on('message', (request: WorkerRequest) => {
+process.on('message', (parcel: Parcel<WorkerRequest>) => {
+  const request = unpack(parcel);
   if (request === 'interrupt') interruption.abort();
   else perform(request).catch((error: unknown) => answer({ failure: describeFailure(error) }));
 });

@@ -61,6 +61,12 @@ describe('webhooks', () => {
     ]);
   });
 
+  it('shows every digit of a large number that comes from a worker', async () => {
+    const pull = openPull({ 'b.tf': resource('b', '${9007199254740993}') });
+    await app.deliver(pull.event());
+    expect(pull.comments[0].body).toMatch(/input += 9007199254740993$/m);
+  });
+
   it('refuses a wrong signature, and logs nothing of its payload', async () => {
     const pull = openPull();
     const event = pull.comment('author', '/help not-for-the-log');

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import type { Environment } from '../../runtime/sources/git/run-git';
-import type { Call, WorkerAnswer } from './protocol';
+import { pack, unpack, type Call, type Parcel, type WorkerAnswer, type WorkerRequest } from './protocol';
 
 const MEMORY_CHECK_MS = 250;
 
@@ -55,7 +55,7 @@ export class Worker {
       // A group of its own: a signal for the App does not cut an apply short, and a kill reaches its git too.
       detached: true,
     });
-    this.child.on('message', (answer: WorkerAnswer) => this.listener?.(answer));
+    this.child.on('message', (parcel: Parcel<WorkerAnswer>) => this.listener?.(unpack(parcel)));
     this.child.on('error', (error) => this.die(error));
     this.child.on('exit', (code, signal) => {
       const isOutOfMemory = limits && (signal === 'SIGABRT' || signal === 'SIGTRAP');
@@ -67,7 +67,7 @@ export class Worker {
     signal.throwIfAborted();
     const interrupt = (): void => {
       if (this.options.limits) this.kill(new Error('The preview was interrupted.'));
-      else this.child.send('interrupt');
+      else this.send('interrupt');
     };
     signal.addEventListener('abort', interrupt);
     const timers = this.enforceLimits();
@@ -79,7 +79,7 @@ export class Worker {
           else if ('failure' in answer) reject(new Error(answer.failure));
           else resolve(answer.value);
         };
-        this.child.send(call);
+        this.send(call);
       });
     } finally {
       this.listener = undefined;
@@ -93,6 +93,10 @@ export class Worker {
     this.isAlive = false;
     if (this.child.connected) this.child.disconnect();
     this.child.unref();
+  }
+
+  private send(request: WorkerRequest): void {
+    this.child.send(pack(request));
   }
 
   private enforceLimits(): NodeJS.Timeout[] {
