@@ -7,7 +7,8 @@ import { Visitor } from 'rolldown/utils';
  */
 export const spreadPlugin = {
   name: 'shared-hidden-classes',
-  renderChunk(code) {
+  renderChunk(code, { moduleIds }) {
+    if (moduleIds.every((id) => id.includes('node_modules'))) return null;
     const cuts = [];
     new Visitor({
       ObjectExpression({ properties }) {
