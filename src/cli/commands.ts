@@ -56,5 +56,21 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: 'Release a state lock that was left behind',
     load: async () => (await import('./commands/force-unlock')).forceUnlockCommand,
   },
+  'stack validate': {
+    summary: 'Check a stack',
+    load: async () => (await import('./commands/stack')).stackValidateCommand,
+  },
+  'stack plan': {
+    summary: "Show what would change in a stack's deployment",
+    load: async () => (await import('./commands/stack')).stackPlanCommand,
+  },
+  'stack apply': {
+    summary: 'Make one round of those changes',
+    load: async () => (await import('./commands/stack')).stackApplyCommand,
+  },
+  'stack graph': {
+    summary: "Show the order of a stack's components",
+    load: async () => (await import('./commands/stack')).stackGraphCommand,
+  },
   version: { summary: 'Show the version', load: async () => (await import('./commands/version')).versionCommand },
 };

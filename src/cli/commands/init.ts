@@ -1,7 +1,9 @@
 import { DiagnosticError, hasErrors, type Diagnostic } from '../../language/diagnostics';
+import { fileNames } from '../../runtime/config/files';
 import type { Module } from '../../runtime/config/module';
 import { readInputs } from '../../runtime/eval/inputs';
-import { copyModule, initProject } from '../../runtime/operations/init-project';
+import { copyModule, initProject, type InitOptions } from '../../runtime/operations/init-project';
+import { isComponentFile } from '../../runtime/stacks/files';
 import { fault } from '../../runtime/state/fault';
 import { initBackend } from '../../runtime/state/init-backend';
 import { openRootBackend, type RootBackend } from '../../runtime/state/open-backend';
@@ -83,7 +85,7 @@ async function initialize({ flags, ordered }: InitArguments, host: CliHost, view
   const given = readInputs(site.tree, site.rootDir, { env: host.env, options: ordered });
   // As for `validate`, a fault in a variable file counts only if values were asked for.
   if (flags.var.length + flags['var-file'].length > 0 && hasErrors(given.diagnostics)) return [...given.diagnostics];
-  return initProject(site, {
+  const options: InitOptions = {
     inputs: given.inputs,
     upgrade: flags.upgrade,
     pluginDirs: flags['plugin-dir'],
@@ -92,7 +94,9 @@ async function initialize({ flags, ordered }: InitArguments, host: CliHost, view
     openState: (module) => setUpBackend(flags, module, host, view),
     onStage: (stage) => view.initializing(HEADINGS[stage][0], HEADINGS[stage][1]),
     log: (line) => view.initializing(`- ${line}`),
-  });
+  };
+  if (!fileNames(site.tree, site.rootDir).some(isComponentFile)) return initProject(site, options);
+  return (await import('../../runtime/stacks/init')).initStack(site, options);
 }
 
 async function setUpBackend(

@@ -1,13 +1,10 @@
-import { hasErrors, type Diagnostic } from '../../language/diagnostics';
-import { toJsonDiagnostic } from '../../language/diagnostics-json';
-import { paletteFor } from '../../review/report/colors';
-import { diagnosticsText } from '../../review/report/diagnostics-text';
 import { readInputs } from '../../runtime/eval/inputs';
 import { validateProject } from '../../runtime/operations/validate-project';
 import { defineCommand } from '../command';
 import { UsageError } from '../flags';
 import { OPERATION_FLAGS } from '../operations/flags';
 import { siteOf } from '../operations/operation';
+import { reportValidation } from '../operations/validation';
 import { NO_COLOR_FLAG } from '../state-flags';
 
 export const validateCommand = defineCommand(
@@ -31,28 +28,6 @@ export const validateCommand = defineCommand(
     // Terraform's validate reads no variable file by itself, so a fault in one counts only if values were asked for.
     const askedFor = flags.var.length + flags['var-file'].length > 0;
     const diagnostics = [...(askedFor ? given.diagnostics : []), ...(await validateProject(site, given.inputs))];
-    const valid = !hasErrors(diagnostics);
-    if (flags.json) {
-      host.stdout.write(validationJson(diagnostics));
-    } else {
-      const stream = valid ? host.stdout : host.stderr;
-      const palette = paletteFor(stream, host.env, flags['no-color']);
-      stream.write(diagnosticsText(diagnostics.map(toJsonDiagnostic), palette));
-      const warned = diagnostics.length > 0 ? ', with the warnings above' : '';
-      if (valid) stream.write(`${palette.green(palette.bold('Success!'))} The configuration is valid${warned}.\n`);
-    }
-    return valid ? 0 : 1;
+    return reportValidation(host, flags, diagnostics);
   },
 );
-
-function validationJson(diagnostics: readonly Diagnostic[]): string {
-  const errors = diagnostics.filter(({ severity }) => severity === 'error').length;
-  const report = {
-    format_version: '1.0',
-    valid: errors === 0,
-    error_count: errors,
-    warning_count: diagnostics.length - errors,
-    diagnostics: diagnostics.map(toJsonDiagnostic),
-  };
-  return `${JSON.stringify(report, null, 2)}\n`;
-}

@@ -73,6 +73,10 @@ export class JsonView implements View {
     this.emit(`${EVENT_FAMILIES[operation] ?? 'apply'}_${isReminder ? 'progress' : kind}`, text, { hook });
   }
 
+  announce(type: string, text: string, fields: object): void {
+    this.emit(type, text, fields);
+  }
+
   notice(text: string): void {
     this.emit('log', text, {});
   }
@@ -158,6 +162,7 @@ function resourceJson(address: InstanceAddress): { addr: string } & Record<strin
   const { type, name, key } = address;
   return {
     addr: formatInstance(address),
+    component: address.component,
     module: formatModule(address.module),
     resource: formatResourceName(address) + formatKey(key),
     implied_provider: type.split('_', 1)[0],

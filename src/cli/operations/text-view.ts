@@ -41,6 +41,11 @@ export class TextView implements View {
     this.host.stdout.write(`${printable(line.text)}\n`);
   }
 
+  announce(_type: string, text: string): void {
+    this.hasProgress = true;
+    this.host.stdout.write(`${printable(text)}\n`);
+  }
+
   notice(text: string): void {
     this.host.stdout.write(`\n${text}\n`);
   }

@@ -9,6 +9,8 @@ export interface View {
   diagnostics(diagnostics: readonly Diagnostic[]): void;
   progress(line: ProgressLine): void;
   notice(text: string): void;
+  /** An event that Terraform does not have. People are shown its text. */
+  announce(type: string, text: string, fields: object): void;
   /** A line of `init`. A heading has the code that Terraform's JSON gives it. */
   initializing(text: string, code?: string): void;
   planned(plan: Plan): Promise<void> | void;

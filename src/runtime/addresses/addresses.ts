@@ -25,6 +25,8 @@ export interface ResourceName {
 }
 
 export interface ResourceAddress extends ResourceName {
+  /** The address of a stack's component instance. Set only for showing: no module or state knows it. */
+  readonly component?: string;
   readonly module: ModulePath;
 }
 
@@ -59,7 +61,8 @@ export function formatResourceName({ mode, type, name }: ResourceName): string {
 }
 
 export function formatResource(address: ResourceAddress): string {
-  return inModule(address.module, formatResourceName(address));
+  const local = inModule(address.module, formatResourceName(address));
+  return address.component === undefined ? local : `${address.component}.${local}`;
 }
 
 export function formatInstance(address: InstanceAddress): string {

@@ -76,7 +76,7 @@ function quotedType(text: string, expression: Expression): Diagnostic {
   return error('Invalid quoted type constraints', detail, expression);
 }
 
-function defaultValue(
+export function defaultValue(
   expression: Expression,
   { type, nullable, block }: { type: Type; nullable: boolean; block: AnyBlock },
   diagnostics: Diagnostic[],

@@ -47,6 +47,10 @@ export function checkReference(
     case 'path':
       return unknownName(reference, name, ['module', 'root', 'cwd']);
     case 'terraform':
+      if (name === 'workspace' && !context.hasWorkspace) {
+        const detail = "A stack's component has no workspace. Use a variable that each deployment sets.";
+        return error('Invalid reference to terraform.workspace', detail, reference);
+      }
       return unknownName(reference, name, context.hasWorkspace ? ['workspace', 'applying'] : ['applying']);
     case 'count':
       if (repetition?.count) return unknownName(reference, name, ['index']);

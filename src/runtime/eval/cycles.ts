@@ -47,8 +47,15 @@ function cutCycle(cycle: readonly Node[]): Diagnostic {
   if (cycle.length === 1 && first.kind === 'local') {
     return error('Self-referencing local value', `${first.address} cannot be made from itself.`, first.range);
   }
-  const named = cycle.slice(0, MEMBERS_NAMED).map(({ address }) => address);
-  const rest = cycle.length > named.length ? ` and ${countOf(cycle.length - named.length, 'other')}` : '';
+  return cycleError(
+    cycle.map(({ address }) => address),
+    first.range,
+  );
+}
+
+export function cycleError(members: readonly string[], range: Diagnostic['range']): Diagnostic {
+  const named = members.slice(0, MEMBERS_NAMED);
+  const rest = members.length > named.length ? ` and ${countOf(members.length - named.length, 'other')}` : '';
   const detail = 'Each of these needs another of them first, so none can be evaluated.';
-  return error(`Cycle: ${named.join(', ')}${rest}`, detail, first.range);
+  return error(`Cycle: ${named.join(', ')}${rest}`, detail, range);
 }

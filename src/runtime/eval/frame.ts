@@ -38,6 +38,8 @@ export interface Bindings {
   readonly iterators?: ReadonlyMap<string, Value>;
   /** It is in a preview's placeholder, which may turn out to have no instance. */
   readonly tentative?: boolean;
+  /** Takes the place of the module's names, in a stack's own files. */
+  readonly resolve?: Scope['resolve'];
 }
 
 export function isLimitFault({ title }: Diagnostic): boolean {
@@ -119,6 +121,7 @@ export class Frame implements Scope {
   resolve(reference: Reference): Binding | Diagnostic {
     const iterator = this.bindings.iterators?.get(reference.root);
     if (iterator) return { value: iterator, stepsUsed: 0 };
+    if (this.bindings.resolve) return this.bindings.resolve(reference);
     const referent = referentOf(reference);
     if ('severity' in referent) return { value: UNKNOWN, stepsUsed: reference.steps.length };
 

@@ -42,7 +42,10 @@ export async function applyProject(
   });
 }
 
-function staleness({ lineage, serial }: PlanOrigin, session: StateSession): Diagnostic[] {
+export function staleness(
+  { lineage, serial }: Pick<PlanOrigin, 'lineage' | 'serial'>,
+  session: StateSession,
+): Diagnostic[] {
   if (lineage === session.lineage && serial === session.serial) return [];
   return lineage && session.lineage && lineage !== session.lineage
     ? [

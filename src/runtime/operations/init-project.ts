@@ -4,14 +4,13 @@ import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { DiagnosticError, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import type { Module } from '../config/module';
-import type { Configuration } from '../eval/configuration';
 import type { InputValues } from '../eval/inputs';
 import { loadConfiguration } from '../eval/load';
 import { readCliConfig, type CliConfig } from '../providers/install/cli-config';
 import { installProviders, type ProviderInstallOptions } from '../providers/install/installer';
 import { withStaging } from '../providers/install/package-files';
 import { openDirectory } from '../sources/directory-tree';
-import type { PackageFinder } from '../sources/module-resolver';
+import type { ModuleResolver, PackageFinder } from '../sources/module-resolver';
 import { parseModuleSource } from '../sources/module-source';
 import { createPackageFetcher } from '../sources/modules/fetcher';
 import { moduleInstaller } from '../sources/modules/install';
@@ -38,7 +37,9 @@ export interface InitOptions extends Omit<ProviderInstallOptions, keyof BackendC
 /** File names in diagnostics are from `site.dir`. Some faults are thrown as `DiagnosticError`. */
 export async function initProject(site: Site, options: InitOptions): Promise<Diagnostic[]> {
   const config = await readCliConfig(site);
-  const { configuration, diagnostics } = await installModules(site, config, options);
+  const { configuration, diagnostics } = await installModules(site, config, options, (resolver) =>
+    loadConfiguration(resolver, surroundings(site, options.inputs)),
+  );
   if (hasErrors(diagnostics)) return diagnostics;
 
   const required = new Map(configuration.providers);
@@ -52,16 +53,17 @@ export async function initProject(site: Site, options: InitOptions): Promise<Dia
   return [...diagnostics, ...installing];
 }
 
-async function installModules(
+/** Installs each module that `load` asks its resolver for. */
+export async function installModules<Loaded>(
   site: Site,
   config: CliConfig,
-  { inputs, keepModules, upgrade = false, onStage, log }: InitOptions,
-): Promise<{ configuration: Configuration; diagnostics: Diagnostic[] }> {
-  const environment = surroundings(site, inputs);
-  if (keepModules) return loadConfiguration(installedModules(openDirectory(site.dir), '.'), environment);
+  { keepModules, upgrade = false, onStage, log }: Omit<InitOptions, 'inputs' | 'openState'>,
+  load: (resolver: ModuleResolver) => Promise<Loaded>,
+): Promise<Loaded> {
+  if (keepModules) return load(installedModules(openDirectory(site.dir), '.'));
   return withFetcher(site, config, async (fetchPackage) => {
     const installer = moduleInstaller(site.dir, fetchPackage, upgrade);
-    const loaded = await loadConfiguration(installer, environment);
+    const loaded = await load(installer);
     const entries = installer.finish();
     if (entries.length > 0) onStage?.('modules');
     for (const { Key, Version, Dir } of entries) log?.(`${Key}${Version ? ` ${Version}` : ''} in ${Dir}`);

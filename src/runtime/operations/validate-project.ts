@@ -32,7 +32,7 @@ export async function validateProject(site: Site, inputs: InputValues): Promise<
   });
 }
 
-async function validateProvider(providers: Providers, declared: ProviderConfig): Promise<Diagnostic[]> {
+export async function validateProvider(providers: Providers, declared: ProviderConfig): Promise<Diagnostic[]> {
   const { provider } = await providers.unconfigured(declared.address.source);
   const answer = await provider?.validateConfig(unmarkDeep(declared.config));
   return (answer?.diagnostics ?? []).map(({ path, ...diagnostic }) => locate(diagnostic, rangeAt(declared, path)));

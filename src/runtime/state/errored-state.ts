@@ -8,12 +8,15 @@ import { replaceFile } from './files';
 export class ErroredState {
   private path: string | undefined;
 
-  constructor(private readonly dir: string) {}
+  constructor(
+    private readonly dir: string,
+    private readonly stem = 'errored',
+  ) {}
 
   /** Gives the sentences that tell the user where the copy is and what to do with it. */
   async keep(content: Buffer): Promise<string> {
     for (const dir of [this.dir, tmpdir()]) {
-      const path = this.path ?? freePath(dir);
+      const path = this.path ?? freePath(dir, this.stem);
       try {
         await replaceFile(path, content, { mode: 0o600 });
       } catch {
@@ -37,8 +40,8 @@ export class ErroredState {
 }
 
 /** An earlier run's copy may not have been pushed yet. */
-function freePath(dir: string): string {
-  let path = join(dir, 'errored.tfstate');
-  for (let number = 2; existsSync(path); number++) path = join(dir, `errored-${number}.tfstate`);
+function freePath(dir: string, stem: string): string {
+  let path = join(dir, `${stem}.tfstate`);
+  for (let number = 2; existsSync(path); number++) path = join(dir, `${stem}-${number}.tfstate`);
   return path;
 }

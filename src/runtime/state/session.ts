@@ -17,6 +17,8 @@ export interface StateHandle {
   readonly store: StateStore;
   /** Where `errored.tfstate` goes. */
   readonly dir: string;
+  /** That file's name without its suffix, where several states share the directory. */
+  readonly erroredName?: string;
   readonly now: () => number;
   /** Called when the work is over. */
   readonly close?: () => Promise<void>;
@@ -45,7 +47,7 @@ export class StateSession implements StateFile {
     this.lineage = file?.lineage ?? '';
     this.serial = file?.serial ?? 0;
     this.storedText = handle.store.diverted ? undefined : text;
-    this.errored = new ErroredState(handle.dir);
+    this.errored = new ErroredState(handle.dir, handle.erroredName);
   }
 
   /**

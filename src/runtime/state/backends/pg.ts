@@ -1,6 +1,7 @@
 /** The `pg` backend: a row for each workspace, guarded by an advisory lock on the row's id. */
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
+import { Limiter } from '../../plan/limiter';
 import { errorCode, fault } from '../fault';
 import { serializeState } from '../format/write';
 import { State } from '../state';
@@ -28,6 +29,9 @@ export function pgBackend(settings: BackendSettings, context: BackendContext): B
 /** One connection, never reopened: advisory locks end with it, and so must the right to write. */
 class Database {
   readonly table: string;
+  /** Lets several of our own stores take the creation lock, one after the other. */
+  readonly creations = new Limiter(1);
+  private readonly queries = new Limiter(1);
   private readonly schemaName: string;
   private client: Promise<pg.Client> | undefined;
   /** The server grants a connection a lock that it has already, so we keep our own stores apart here. */
@@ -43,7 +47,7 @@ class Database {
 
   async query<Row extends object>(text: string, ...values: string[]): Promise<Row[]> {
     const client = await (this.client ??= this.connect());
-    return (await client.query<Row>(text, values)).rows;
+    return (await this.queries.run(() => client.query<Row>(text, values))).rows;
   }
 
   /** No rows if the table is not there. */
@@ -127,7 +131,7 @@ class PgStore implements StateStore {
   }
 
   async lock(): Promise<LockAttempt> {
-    const id = (await this.rowId()) ?? (await this.createRow());
+    const id = (await this.rowId()) ?? (await this.database.creations.run(() => this.createRow()));
     if (id === undefined || !(await this.database.tryLock(id))) return { acquired: false };
     this.held = id;
     return { acquired: true };
