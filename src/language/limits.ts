@@ -11,6 +11,7 @@ export const LIMITS = {
   moduleDepth: { name: 'module depth', max: 64, unit: 'levels' },
   moduleCalls: { name: 'module calls', max: 10_000, unit: 'calls in one tree of modules' },
   declarations: { name: 'declarations', max: 500_000, unit: 'declarations in one tree of modules' },
+  memory: { name: 'memory', max: 2048 * 2 ** 20, unit: 'bytes' },
   evaluationTime: { name: 'evaluation time', max: 60, unit: 'seconds' },
 } as const;
 
@@ -19,7 +20,8 @@ export type Limit = keyof typeof LIMITS;
 export function limitDiagnostic(limit: Limit, range?: SourceRange): Diagnostic {
   const { name, max, unit } = LIMITS[limit];
   const amount = unit === 'bytes' ? `${max / 2 ** 20} MiB` : `${max} ${unit}`;
-  return error(`Limit exceeded: ${name}`, `This goes past Planwright's ${name} limit of ${amount}.`, range);
+  const lower = limit === 'memory' ? ", or of what Node's heap can hold" : '';
+  return error(`Limit exceeded: ${name}`, `This goes past Planwright's ${name} limit of ${amount}${lower}.`, range);
 }
 
 export function isLimitDiagnostic({ title }: Diagnostic): boolean {

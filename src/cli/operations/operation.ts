@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { DiagnosticError, error, hasErrors } from '../../language/diagnostics';
+import { checkLimit } from '../../language/limits';
 import { readInputs, type InputValues } from '../../runtime/eval/inputs';
 import { planProject } from '../../runtime/operations/plan-project';
 import { ProgressTracker } from '../../runtime/operations/progress';
@@ -19,10 +20,13 @@ export function siteOf(host: CliHost, workspace = currentWorkspace(host.cwd, hos
   return { ...contextOf(host), tree: openDirectory(host.cwd), rootDir: '.', workspace, cwd: host.launchDir };
 }
 
+/** A saved plan or a state. */
 export function readNamedFile(host: CliHost, path: string): string {
   try {
+    checkLimit('planSize', statSync(resolve(host.cwd, path)).size);
     return readFileSync(resolve(host.cwd, path), 'utf8');
   } catch (cause) {
+    if (cause instanceof DiagnosticError) throw cause;
     const { code } = cause as NodeJS.ErrnoException;
     const advice = code === 'EISDIR' ? ' To work in another directory, use -chdir.' : '';
     throw new DiagnosticError(error('Failed to read the file', `${path} cannot be read (${code}).${advice}`));

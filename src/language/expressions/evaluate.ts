@@ -1,5 +1,6 @@
 import { DiagnosticError, error, locate, type Diagnostic } from '../diagnostics';
 import { limitDiagnostic } from '../limits';
+import { watchMemory } from '../memory';
 import type { Expression } from '../syntax/ast';
 import { UNKNOWN, tupleValue, type Value } from '../values/value';
 import { evaluateCall } from './calls';
@@ -66,15 +67,15 @@ function dispatch(evaluation: Evaluation, node: Expression): Value {
     case 'group':
       return dispatch(evaluation, node.inner);
     case 'template':
-      return evaluateTemplate(evaluation, node);
+      return counted(evaluateTemplate(evaluation, node));
     case 'template-loop':
-      return evaluateTemplateLoop(evaluation, node);
+      return counted(evaluateTemplateLoop(evaluation, node));
     case 'tuple':
       return tupleValue(node.items.map((item) => dispatch(evaluation, item)));
     case 'object':
       return evaluateObject(evaluation, node);
     case 'call':
-      return evaluateCall(evaluation, node);
+      return counted(evaluateCall(evaluation, node));
     case 'unary':
       return evaluateUnary(evaluation, node);
     case 'binary':
@@ -82,10 +83,16 @@ function dispatch(evaluation: Evaluation, node: Expression): Value {
     case 'conditional':
       return evaluateConditional(evaluation, node);
     case 'for':
-      return evaluateFor(evaluation, node);
+      return counted(evaluateFor(evaluation, node));
     case 'invalid':
       return UNKNOWN;
   }
+}
+
+/** For the forms that can make a large value from small ones. */
+function counted(value: Value): Value {
+  watchMemory(value.size);
+  return value;
 }
 
 function explain(evaluation: Evaluation, { describe, subject, variables }: Fault): Diagnostic {

@@ -1,6 +1,7 @@
 /** Parses the JSON syntax, keeping the range of every node. It stops at the first fault. */
 import { DiagnosticError, error, type Diagnostic } from '../diagnostics';
 import { LIMITS, LimitExceeded } from '../limits';
+import { watchMemory } from '../memory';
 import type { SourceFile } from '../source';
 import { Num } from '../values/number';
 import { FALSE, NULL, TRUE, numberValue, type Value } from '../values/value';
@@ -39,6 +40,7 @@ class JsonParser {
   }
 
   private value(depth: number): JsonNode {
+    watchMemory();
     const next = this.peek();
     if (depth > LIMITS.nesting.max) {
       throw new LimitExceeded('nesting', { file: this.file, start: this.offset, end: this.offset });

@@ -1,5 +1,6 @@
 /** The native syntax. Each function gives a tree for any text, with diagnostics for what it could not read. */
-import { error, type Diagnostic } from '../diagnostics';
+import { error, locate, type Diagnostic } from '../diagnostics';
+import { LimitExceeded } from '../limits';
 import type { SourceFile, SourceRange } from '../source';
 import type { Body, Expression } from './ast';
 import { ExpressionParser } from './expression-parser';
@@ -18,9 +19,15 @@ export interface ParsedExpression {
 
 export function parseFile(file: SourceFile): ParsedFile {
   const scanner = new Scanner(file);
-  const body = new StructureParser(scanner).file();
-  const conflict = scanner.diagnostics.length > 0 ? findMergeConflict(file) : undefined;
-  return { body, diagnostics: conflict ? [conflict] : scanner.diagnostics };
+  try {
+    const body = new StructureParser(scanner).file();
+    const conflict = scanner.diagnostics.length > 0 ? findMergeConflict(file) : undefined;
+    return { body, diagnostics: conflict ? [conflict] : scanner.diagnostics };
+  } catch (thrown) {
+    if (!(thrown instanceof LimitExceeded)) throw thrown;
+    const body = { file, start: 0, end: file.text.length, attributes: [], blocks: [] };
+    return { body, diagnostics: [locate(thrown.diagnostic, scanner.range())] };
+  }
 }
 
 /** Names the real cause of the syntax errors in a file that still holds git's conflict markers. */
@@ -62,7 +69,7 @@ function parseWhole(
   try {
     expression = parse(new ExpressionParser(scanner), scanner);
   } catch (thrown) {
-    if (!(thrown instanceof SyntaxFault)) throw thrown;
+    if (!(thrown instanceof SyntaxFault || thrown instanceof LimitExceeded)) throw thrown;
     scanner.diagnostics.push(thrown.diagnostic);
   }
   const parsed = { expression, diagnostics: scanner.diagnostics };

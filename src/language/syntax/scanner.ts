@@ -1,5 +1,6 @@
 import { error, type Diagnostic } from '../diagnostics';
 import { LIMITS, limitDiagnostic } from '../limits';
+import { watchMemory } from '../memory';
 import type { SourceFile, SourceRange } from '../source';
 import type { BinaryOperator } from './ast';
 import { identifierEnd, isDigit } from './characters';
@@ -76,6 +77,7 @@ export class Scanner {
 
   /** Counts one level of nesting; the caller lowers `depth` again when it leaves. */
   descend(): void {
+    watchMemory();
     if (++this.depth <= LIMITS.nesting.max) return;
     const { title, detail } = limitDiagnostic('nesting');
     this.fail(title, detail);

@@ -1,5 +1,6 @@
 import { DiagnosticError, locate } from '../../language/diagnostics';
 import { Suspension } from '../../language/expressions/scope';
+import { isLimitDiagnostic } from '../../language/limits';
 import type { SourceRange } from '../../language/source';
 import type { Context } from './context';
 import type { Frame } from './frame';
@@ -15,6 +16,7 @@ export async function attempt<T>(
   work: (frame: Frame) => T,
 ): Promise<T | undefined> {
   for (;;) {
+    if (context.exceeded) return void frame.diagnostics.push(context.exceeded);
     try {
       return context.timed(() => work(frame));
     } catch (thrown) {
@@ -22,6 +24,8 @@ export async function attempt<T>(
       if (!(thrown instanceof Suspension)) throw thrown;
       frame.diagnostics.length = 0;
       await thrown.ready;
+    } finally {
+      context.exceeded ??= frame.diagnostics.find(isLimitDiagnostic);
     }
   }
 }

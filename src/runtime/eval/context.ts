@@ -1,11 +1,13 @@
 /** What every expression of one walk has in common: functions, paths, the workspace and the time budget. */
 import { posix } from 'node:path';
+import type { Diagnostic } from '../../language/diagnostics';
 import type { FileAccess, FunctionEnvironment } from '../../language/functions/environment';
 import { FunctionError, type Functions, type LanguageFunction } from '../../language/functions/function';
 import { opaqueFunction } from '../../language/functions/impure';
 import { createFunctions } from '../../language/functions/table';
 import { terraformProviderFunctions } from '../../language/functions/terraform-provider';
 import { TimeBudget, checkLimit } from '../../language/limits';
+import { watchMemory } from '../../language/memory';
 import { EPHEMERAL, boolValue, stringValue, withMarks, type Value } from '../../language/values/value';
 import { BUILTIN_PROVIDER } from '../addresses/provider-address';
 import type { Module } from '../config/module';
@@ -19,6 +21,8 @@ export type Phase = 'validate' | 'plan' | 'apply';
 export class Context {
   readonly symbolic: boolean;
   readonly budget: TimeBudget;
+  /** The first limit that was met. Work that is already queued then stops, instead of meeting it again. */
+  exceeded: Diagnostic | undefined;
   private readonly functionEnvironment: FunctionEnvironment;
   private readonly functions = new Map<Module, Functions>();
   private readonly modulePaths = new Map<ModuleNode, Value>();
@@ -40,6 +44,7 @@ export class Context {
   /** Only the time spent in here counts against the budget: waiting for a provider does not. */
   timed<T>(work: () => T): T {
     checkLimit('evaluationTime', this.spent / 1000);
+    watchMemory();
     const since = (this.runningSince = this.environment.now());
     try {
       return work();

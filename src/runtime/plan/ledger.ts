@@ -1,3 +1,5 @@
+import { checkLimit } from '../../language/limits';
+import type { Value } from '../../language/values/value';
 import {
   formatDeclaration,
   formatInstance,
@@ -34,6 +36,12 @@ export class Ledger {
   private readonly pendingDeclarations = new Set<string>();
   private readonly pendingResources = new Set<string>();
   private readonly deferredDeclarations = new Set<string>();
+  private size = 0;
+
+  /** Instances share a large value cheaply, but a report or a saved plan spells it out for each. */
+  weigh(before: Value, after: Value): void {
+    checkLimit('planSize', (this.size += Math.max(before.size, after.size)));
+  }
 
   visit({ address, resource, provider, preventDestroy }: DesiredInstance): void {
     const visit = { provider, preventDestroy };
@@ -57,6 +65,7 @@ export class Ledger {
   }
 
   record(change: ResourceChange, deferral?: DeferralReason): void {
+    this.weigh(change.before, change.after);
     if (deferral) this.deferred.push({ reason: deferral, change });
     else this.changes.push(change);
     if (change.deposed !== undefined) return;

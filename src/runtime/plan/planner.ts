@@ -15,6 +15,7 @@ import type { DesiredInstance, InstanceResult } from '../eval/glue';
 import { PlanContext } from './context';
 import { planData } from './data';
 import { Ephemerals } from './ephemeral';
+import { existingObjects } from './existing';
 import { planLeftovers } from './leftovers';
 import { planManaged, unplannedValue } from './managed';
 import { applyMoves } from './moves/apply-moves';
@@ -25,7 +26,6 @@ import type { Plan, ResourceChange } from './plan';
 import { Removals } from './removed';
 import type { PlanRequest } from './request';
 import { buildSteps } from './steps';
-import { storedValue } from './stored-objects';
 import type { Subject } from './subject';
 
 export interface PlanResult {
@@ -86,10 +86,7 @@ async function planObjects(
         context.oracle = oracle;
         return {
           planInstance: (desired) => planInstance(context, ephemerals, desired),
-          priorValue(address, { schema }) {
-            const object = context.state.object(address);
-            return object && storedValue(object, schema);
-          },
+          ...existingObjects(context),
           planOpaqueModule,
         };
       },
@@ -164,6 +161,7 @@ function assemble(context: PlanContext, evaluated: Evaluated, diagnostics: Diagn
   if (!hasErrors(diagnostics)) diagnostics.push(...cycles);
   const errored = hasErrors(diagnostics);
   const outputs = planOutputs(context, evaluated.outputs);
+  for (const { before, after } of outputs.values()) ledger.weigh(before, after);
   const hasWork =
     changes.some(({ action, previousAddress, importing }) => action !== 'no-op' || previousAddress || importing) ||
     [...outputs.values()].some(({ action }) => action !== 'no-op') ||
