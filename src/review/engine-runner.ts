@@ -1,6 +1,6 @@
 /** Runs the engines that work on real state, in a checkout of the head. */
 import { existsSync } from 'node:fs';
-import { copyFile, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DiagnosticError, error, warning } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
@@ -39,7 +39,9 @@ export class EngineRunner {
     const diagnostics: JsonDiagnostic[] = [];
     let value: T | undefined;
     try {
-      const engine = await this.engineNamed(project.engine);
+      const engine = await (project.isStack && project.engine !== 'preview'
+        ? loadStackEngine()
+        : this.engineNamed(project.engine));
       const { dir: checkout } = await (this.checkout ??= this.request.head.checkout(workDir));
       const { dir, workspace, backendConfig, head } = project;
       await mkdir(workDir, { recursive: true });
@@ -86,13 +88,19 @@ export class EngineRunner {
 
   /** An engine that cannot reach its backend leaves the state in the checkout, which is about to be removed. */
   private async rescueState(dir: string): Promise<JsonDiagnostic[]> {
-    const file = join(dir, 'errored.tfstate');
-    if (this.request.head.directory !== undefined || !existsSync(file)) return [];
-    const kept = join(await mkdtemp(join(this.context.workDir, 'planwright-unsaved-')), 'errored.tfstate');
-    await copyFile(file, kept);
-    const detail = `The backend did not take the new state. It is in ${kept}: push it with "terraform state push".`;
-    return [toJsonDiagnostic(error('State was not saved', detail))];
+    if (this.request.head.directory !== undefined || !existsSync(dir)) return [];
+    const rescue = async (name: string): Promise<JsonDiagnostic> => {
+      const kept = join(await mkdtemp(join(this.context.workDir, 'planwright-unsaved-')), name);
+      await copyFile(join(dir, name), kept);
+      const detail = `The backend did not take the new state. It is in ${kept}: push it with "terraform state push".`;
+      return toJsonDiagnostic(error('State was not saved', detail));
+    };
+    return Promise.all((await readdir(dir)).filter((name) => /^errored(-.*)?\.tfstate$/.test(name)).map(rescue));
   }
+}
+
+async function loadStackEngine(): Promise<Engine> {
+  return (await import('./stacks/engine')).stackEngine;
 }
 
 async function loadEngine(name: EngineName, { modules }: ReviewContext): Promise<Engine> {

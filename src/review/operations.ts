@@ -7,6 +7,7 @@ import type { JsonPlan } from '../runtime/plan/json-plan';
 import type { ReviewContext, ReviewRequest } from './context';
 import { EngineRunner, type EngineRun } from './engine-runner';
 import type { Engine, EngineRequest, RunResult } from './engines/engine';
+import { failureDiagnostic } from './failure';
 import { collectSecrets } from './plans/known-secrets';
 import { redactDiagnostic, secretMasker } from './plans/redact';
 import { scanRevisions } from './projects/layout';
@@ -43,7 +44,10 @@ export async function applyProject(
       if (result.digest !== reviewedDigest) return { status: 'plan-changed', result, log: [] };
 
       const mask = secretMasker(saved.plan, context.secrets);
-      const ran = await saved.apply((line) => onProgress(mask(line)));
+      // The result must keep its plan whatever happens now: that is how a caller knows that the apply has begun.
+      const ran = await saved
+        .apply((line) => onProgress(mask(line)))
+        .catch((cause: unknown): RunResult => ({ diagnostics: [failureDiagnostic(cause)], log: [] }));
       const failed = hasErrors(ran.diagnostics);
       const outcome = failed ? 'failed' : result.outcome === 'deferred' ? 'deferred' : 'applied';
       return {
@@ -108,16 +112,16 @@ async function keepsStateInCheckout(
   { env }: ReviewContext,
 ): Promise<boolean> {
   if (head.directory !== undefined || project.engine === 'preview') return false;
-  const { backend } = (await scanRevisions(head, head)).head.outline(project.dir);
+  const backend = (await scanRevisions(head, head)).head.backendOf(project, project.dir);
   if (!backend) return true;
   if (backend.type !== 'local' || project.backendConfig.length > 0 || env.TF_CLI_ARGS_init) return false;
-  const path = backend.settings[project.workspace === 'default' ? 'path' : 'workspace_dir'];
+  const path = backend.settings[project.workspace === 'default' && !project.isStack ? 'path' : 'workspace_dir'];
   return typeof path !== 'string' || !isAbsolute(path);
 }
 
-function stateWouldBeLost({ name }: Project): JsonDiagnostic {
+function stateWouldBeLost({ name, isStack }: Project): JsonDiagnostic {
   const detail =
     `${name} keeps its state in its own directory, which here is a temporary checkout. ` +
-    'Give it a remote backend, or a local one with an absolute path.';
+    `Give it a remote backend, or a local one with an absolute ${isStack ? 'workspace_dir' : 'path'}.`;
   return toJsonDiagnostic(error('The state would be lost', detail));
 }

@@ -6,7 +6,7 @@ import { NOT_NULL, type UnknownValue } from '../language/values/value';
 import type { ModuleLoader } from '../runtime/config/loader';
 import type { PackageFinder } from '../runtime/sources/module-resolver';
 import type { ReviewContext, ReviewRequest } from './context';
-import type { PreviewRequest, PreviewResult, PreviewSide } from './engines/engine';
+import type { PreviewEngine, PreviewRequest, PreviewResult, PreviewSide } from './engines/engine';
 import { failureDiagnostic } from './failure';
 import type { ProjectFacts } from './hazards/facts';
 import { ProjectModules } from './project-modules';
@@ -55,7 +55,7 @@ async function evaluate(
   modules: ProjectModules,
   scope: PreviewScope,
 ): Promise<Omit<ProjectPreview, 'project'>> {
-  const { previewProject } = await import('./engines/preview/preview');
+  const previewProject = await loadPreview(project);
   const { request, context, layouts } = scope;
   const validateOnly = project.role === 'module';
   const exists = (side: 'base' | 'head', path: string): boolean => request[side].tree.tryTrace(path)?.kind === 'file';
@@ -89,7 +89,12 @@ async function evaluate(
     });
 
   let found = await preview([]);
-  if (hasErrors(found.diagnostics) && workspace === 'default' && layouts.head.readsWorkspace(project.dir)) {
+  if (
+    hasErrors(found.diagnostics) &&
+    !project.isStack &&
+    workspace === 'default' &&
+    layouts.head.readsWorkspace(project.dir)
+  ) {
     // If the base fails in the default workspace too, this change is not the cause: the project lives in others.
     const base = sideOf('base');
     if (!base || hasErrors((await preview([], { base: undefined, head: base })).diagnostics)) {
@@ -98,14 +103,14 @@ async function evaluate(
     }
   }
   if (modules.lopsided) found = await preview([]);
-  const { plan, locations, addedMoves, opaqueModules } = found;
+  const { plan, components, locations, addedMoves, opaqueModules } = found;
   const diagnostics = [
     ...found.diagnostics.filter((fault) => !isSpareSharedValue(fault, project)),
     ...generated.map(missingVariableFile),
   ];
   if (workspace !== project.workspace && !hasErrors(diagnostics)) diagnostics.push(workspaceNotKnown());
   if (modules.wasRefused && !hasErrors(diagnostics)) diagnostics.push(hiddenRefusal());
-  const result = await projectResult(project, 'preview', { plan, diagnostics }, context, {
+  const result = await projectResult(project, 'preview', { plan, diagnostics, components }, context, {
     locations,
     replan: (moves) => preview(moves).then((moved) => (hasErrors(moved.diagnostics) ? null : moved.plan)),
   });
@@ -117,6 +122,12 @@ async function evaluate(
     backends: backendsOf(project, layouts),
   };
   return { result, facts };
+}
+
+async function loadPreview({ isStack, role, workspace }: Project): Promise<PreviewEngine> {
+  if (!isStack) return (await import('./engines/preview/preview')).previewProject;
+  const { previewDeployment } = await import('./stacks/preview');
+  return (request) => previewDeployment(request, role === 'root' ? workspace : undefined);
 }
 
 /** The files before a project's last are usually shared, and hold values for other projects too. */
@@ -152,11 +163,12 @@ function missingVariableFile(path: string): JsonDiagnostic {
   return toJsonDiagnostic(warning('Variable file not found', detail));
 }
 
-function backendsOf({ base, head, role }: Project, layouts: Layouts): ProjectFacts['backends'] {
+function backendsOf(project: Project, layouts: Layouts): ProjectFacts['backends'] {
+  const { base, head, role } = project;
   if (!base || !head || role !== 'root') return undefined;
-  const before = layouts.base.outline(base.dir).backend;
+  const before = layouts.base.backendOf(project, base.dir);
   return {
     base: before ? { ...before, location: before.location && { ...before.location, revision: 'base' } } : null,
-    head: layouts.head.outline(head.dir).backend ?? null,
+    head: layouts.head.backendOf(project, head.dir) ?? null,
   };
 }

@@ -10,7 +10,7 @@ import type { EngineName, ProjectResult } from './result';
 export async function projectResult(
   project: Project,
   engine: EngineName,
-  { plan, diagnostics }: EngineResult,
+  { plan, diagnostics, components }: EngineResult,
   { secrets, digestKey }: ReviewContext,
   options: SuggestOptions = { locations: {} },
 ): Promise<ProjectResult> {
@@ -28,6 +28,7 @@ export async function projectResult(
     hazards,
     locations: options.locations,
     dependsOn,
+    components,
     abandonsState: !project.head && project.hasState && published.outcome !== 'no-changes',
   };
 }

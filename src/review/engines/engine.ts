@@ -5,7 +5,7 @@ import type { ModuleLoader } from '../../runtime/config/loader';
 import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
 import type { ModuleResolver } from '../../runtime/sources/module-resolver';
 import type { DeclaredMove, OpaqueModule } from '../hazards/facts';
-import type { Move, SourceLocation } from '../result';
+import type { Move, OrderNode, SourceLocation } from '../result';
 
 /** A project's inputs on one revision. Paths are from the repository's root, which is the root of the tree. */
 export interface PreviewSide {
@@ -43,6 +43,8 @@ export interface EngineResult {
   readonly diagnostics: readonly JsonDiagnostic[];
   /** Not redacted. `null` if no plan was made. */
   readonly plan: JsonPlan | null;
+  /** A stack's components. */
+  readonly components?: readonly OrderNode[];
 }
 
 export interface PreviewResult extends EngineResult {

@@ -9,7 +9,7 @@ import { planProject } from '../../runtime/operations/plan-project';
 import { ProgressTracker, applySummary, isWorthShowing } from '../../runtime/operations/progress';
 import { openProject, type Project, type Site } from '../../runtime/operations/project';
 import { showPlan } from '../../runtime/operations/show';
-import type { SavedPlan as NativePlan } from '../../runtime/plan/saved/plan-file';
+import type { ProgressListener } from '../../runtime/plan/events';
 import { openDirectory } from '../../runtime/sources/directory-tree';
 import { moveStateObjects } from '../../runtime/state/move';
 import { openRootBackend, type RootBackend } from '../../runtime/state/open-backend';
@@ -17,7 +17,7 @@ import { withState, type StateSession } from '../../runtime/state/session';
 import type { Engine, EngineRequest, RunResult, SavedPlan } from './engine';
 
 /** Long enough for another pull request's plan to finish. */
-const LOCK_TIMEOUT_MS = 60_000;
+export const LOCK_TIMEOUT_MS = 60_000;
 
 export const nativeEngine: Engine = {
   plan: (request) => plan(request).catch((failure: unknown) => ({ plan: null, diagnostics: faultOf(failure) })),
@@ -32,23 +32,21 @@ export const nativeEngine: Engine = {
   },
 };
 
-function faultOf(failure: unknown): RunResult['diagnostics'] {
+export function faultOf(failure: unknown): RunResult['diagnostics'] {
   if (failure instanceof DiagnosticError) return [toJsonDiagnostic(failure.diagnostic)];
   throw failure;
 }
 
-function openBackend(
-  { checkout, dir, env, now, workspace, backendConfig }: EngineRequest,
-  module?: Module,
-): Promise<RootBackend> {
-  return openRootBackend({
-    dir: join(checkout, dir),
-    env,
-    now,
-    workspace,
-    module,
-    backendConfig: backendConfig.map((setting) => (setting.includes('=') ? setting : join(checkout, setting))),
-  });
+export function siteOf({ checkout, dir, env, now, workspace }: EngineRequest): Site {
+  return { dir: join(checkout, dir), env, now, workspace, tree: openDirectory(checkout), rootDir: dir };
+}
+
+export function backendSettings({ checkout, backendConfig }: EngineRequest): string[] {
+  return backendConfig.map((setting) => (setting.includes('=') ? setting : join(checkout, setting)));
+}
+
+function openBackend(request: EngineRequest, module?: Module): Promise<RootBackend> {
+  return openRootBackend({ ...siteOf(request), module, backendConfig: backendSettings(request) });
 }
 
 async function withProjectState<T>(
@@ -65,8 +63,8 @@ async function withProjectState<T>(
 }
 
 async function plan(request: EngineRequest): Promise<SavedPlan> {
-  const { checkout, dir, env, now, workspace, varFiles, signal } = request;
-  const site = { dir: join(checkout, dir), env, now, workspace, tree: openDirectory(checkout), rootDir: dir };
+  const { dir, env, varFiles, signal } = request;
+  const site = siteOf(request);
   const options = varFiles.map((path) => ['var-file', posix.relative(dir, path)] as const);
   const { inputs, diagnostics } = readInputs(site.tree, dir, { env, options });
   const unplanned = (...found: Diagnostic[]): SavedPlan => ({ plan: null, diagnostics: found.map(toJsonDiagnostic) });
@@ -84,41 +82,53 @@ async function plan(request: EngineRequest): Promise<SavedPlan> {
   return {
     ...result,
     plan: await showPlan(project, saved),
-    apply: (onProgress) => apply(request, project, saved, onProgress),
+    apply: (onProgress) =>
+      loggedApply(request, onProgress, (controls) =>
+        withProjectState(
+          request,
+          project,
+          'apply',
+          async (session) => (await applyProject(project, saved, session, controls)).diagnostics,
+        ),
+      ),
   };
 }
 
-/** Gives only errors: what `init` warns of is said again by the plan, or concerns a lock file that is not kept. */
 async function install(request: EngineRequest, site: Site, inputs: InputValues): Promise<Diagnostic[]> {
   const { initProject } = await import('../../runtime/operations/init-project');
   const { signal, pluginCache } = request;
   const openState = (module: Module): Promise<RootBackend> => openBackend(request, module);
-  const errors = (await initProject(site, { inputs, signal, pluginCache, openState })).filter(
-    ({ severity }) => severity === 'error',
-  );
+  return installErrors(request, await initProject(site, { inputs, signal, pluginCache, openState }));
+}
+
+/** Gives only errors: what `init` warns of is said again by the plan, or concerns a lock file that is not kept. */
+export function installErrors(request: EngineRequest, diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const errors = diagnostics.filter(({ severity }) => severity === 'error');
   return errors.map(({ range, ...fault }) => ({
     ...fault,
     range: range && { ...range, file: { ...range.file, name: posix.join(request.dir, range.file.name) } },
   }));
 }
 
-async function apply(
+/** Runs an apply, and tells its progress in lines. `apply` can add its own with `note`. */
+export async function loggedApply(
   request: EngineRequest,
-  project: Project,
-  saved: NativePlan,
   onLine: (line: string) => void,
+  apply: (
+    controls: { signal: AbortSignal; onProgress: ProgressListener },
+    note: (line: string) => void,
+  ) => Promise<readonly Diagnostic[]>,
 ): Promise<RunResult> {
   const log: string[] = [];
+  const note = (line: string): void => {
+    log.push(line);
+    onLine(line);
+  };
   const tracker = new ProgressTracker(request.now, (line) => {
-    if (!isWorthShowing(line)) return;
-    if (!line.isReminder) log.push(line.text);
-    onLine(line.text);
+    if (isWorthShowing(line)) (line.isReminder ? onLine : note)(line.text);
   });
   try {
-    const controls = { signal: request.signal, onProgress: tracker.onProgress };
-    const { diagnostics } = await withProjectState(request, project, 'apply', (session) =>
-      applyProject(project, saved, session, controls),
-    );
+    const diagnostics = await apply({ signal: request.signal, onProgress: tracker.onProgress }, note);
     if (!hasErrors(diagnostics)) log.push(applySummary(tracker.tally, false));
     return { diagnostics: diagnostics.map(toJsonDiagnostic), log };
   } catch (failure) {

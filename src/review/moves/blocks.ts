@@ -1,4 +1,4 @@
-import { joinSteps, stepsOf } from '../plans/address';
+import { declarationOf, joinSteps, splitComponent, stepsOf } from '../plans/address';
 import { groupBy } from '../plans/groups';
 import type { Move, SourceLocation, SuggestedMove } from '../result';
 
@@ -17,6 +17,15 @@ export function relativeToModule({ from, to }: Move): Move {
   return `${relative.from}${relative.to}`.includes('[') ? { from, to } : relative;
 }
 
+/** A block in a component's module knows nothing of the stack. */
+export function withinComponent({ from, to }: Move): Move {
+  return { from: splitComponent(from)[1], to: splitComponent(to)[1] };
+}
+
+function componentOf({ from }: Move): string {
+  return declarationOf(splitComponent(from)[0]);
+}
+
 export interface PlacedMoves {
   /** The declaration beside which `code` goes. Without one, it goes anywhere in the root module. */
   readonly location?: SourceLocation;
@@ -26,11 +35,14 @@ export interface PlacedMoves {
 
 /** Blocks ready to paste. The same move in many instances of a module becomes one block in that module. */
 export function placeMoves(suggested: readonly SuggestedMove[]): PlacedMoves[] {
-  const groups = groupBy(suggested, ({ location }) => (location ? `${location.path}:${location.line}` : ''));
+  const groups = groupBy(suggested, (move) =>
+    move.location ? `${move.location.path}:${move.location.line}` : componentOf(move),
+  );
   return [...groups.values()].map((moves) => {
     const { location } = moves[0]!;
-    const written = location ? moves.map(relativeToModule) : moves;
+    const written = (location ? moves.map(relativeToModule) : moves).map(withinComponent);
     const distinct = new Map(written.map((move) => [move.from, move]));
-    return { location, code: movedBlocks([...distinct.values()]), moves };
+    const heading = location || componentOf(moves[0]!) === '' ? '' : `# In the module of ${componentOf(moves[0]!)}\n`;
+    return { location, code: heading + movedBlocks([...distinct.values()]), moves };
   });
 }

@@ -1,7 +1,15 @@
 /** The two sides of a plan as graphs of objects: what was there and what will be, with the references among each. */
 import type { JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
 import { actionOf, allChanges } from '../plans/actions';
-import { containersOf, isImpliedMove, joinSteps, KEY_PATTERN, stepsOf, type Step } from '../plans/address';
+import {
+  containersOf,
+  isImpliedMove,
+  joinSteps,
+  KEY_PATTERN,
+  splitComponent,
+  stepsOf,
+  type Step,
+} from '../plans/address';
 import { addTo } from '../plans/groups';
 import { afterValue, member } from '../plans/values';
 import { argumentsOf, type Arguments } from './arguments';
@@ -42,7 +50,8 @@ function nodeOf(resource: JsonResourceChange): PlanNode {
   return {
     resource,
     address,
-    kind: kindOf(resource),
+    // No block moves an object from one component of a stack to another.
+    kind: splitComponent(address)[0] + kindOf(resource),
     steps: stepsOf(address),
     arguments: NO_ARGUMENTS,
     refersTo: new Map(),

@@ -5,7 +5,7 @@ import { declarationOf } from '../plans/address';
 import { groupBy } from '../plans/groups';
 import { listed } from '../plans/wording';
 import type { Hazard, Move, SourceLocation, SuggestedMove } from '../result';
-import { relativeToModule } from './blocks';
+import { relativeToModule, withinComponent } from './blocks';
 import { collapse, type Block } from './collapse';
 import { managedChanges, sidesOf, type Sides } from './objects';
 import { pairObjects, type Ambiguity, type Pair } from './pairing';
@@ -73,7 +73,7 @@ function suggestion({ from, to, pairs, kept }: Block, verified: boolean, locatio
   const levels = pairs.map(confidenceOf);
   // One sure pair vouches for those that the same block moves with it.
   const confidence = (['high', 'medium'] as const).find((level) => levels.includes(level)) ?? 'low';
-  const isBesideTarget = declarationOf(relativeToModule({ from, to }).to).split('.').length === 2;
+  const isBesideTarget = declarationOf(withinComponent(relativeToModule({ from, to })).to).split('.').length === 2;
   const location = isBesideTarget ? locations[declarationOf(to)] : undefined;
   return { from, to, confidence, reason: reasonFor(pairs), verified, saves: [...kept.keys()], location };
 }

@@ -16,6 +16,16 @@ export function stepsOf(address: string): Step[] {
   return steps.length > 0 && joinSteps(steps) === address ? steps : [{ name: address, key: '' }];
 }
 
+const COMPONENT = new RegExp(
+  String.raw`^(?:stack\.[^.[]+(?:${KEY_PATTERN})?\.)*component\.[^.[]+(?:${KEY_PATTERN})?(?=\.)`,
+);
+
+/** The stack's component instance that an address lies in, which is empty if there is none, and the address within. */
+export function splitComponent(address: string): [component: string, local: string] {
+  const component = COMPONENT.exec(address)?.[0];
+  return component ? [component, address.slice(component.length + 1)] : ['', address];
+}
+
 export function joinSteps(steps: readonly Step[]): string {
   return steps.map(({ name, key }) => name + key).join('.');
 }

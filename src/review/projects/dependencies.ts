@@ -102,7 +102,7 @@ function postOrder(edges: Edges, starts: Iterable<string>): string[] {
 function stateOwners(projects: readonly Project[], layout: Layout): Map<string, Owner[]> {
   const owners = new Map<string, Owner[]>();
   for (const project of projects) {
-    if (!project.head || project.role !== 'root') continue;
+    if (!project.head || project.role !== 'root' || project.isStack) continue;
     const { type = 'local', settings } = layout.outline(project.dir).backend ?? {};
     const overrides = project.backendConfig.flatMap((item) => backendSettings(item, layout));
     const address = stateAddress({ type, settings: { ...settings, ...Object.fromEntries(overrides) } }, project.dir);

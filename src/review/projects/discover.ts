@@ -3,6 +3,7 @@ import { didYouMean } from '../../language/suggestions';
 import { compareText } from '../../language/text';
 import { joinPath } from '../../runtime/sources/paths';
 import { environmentName, projectNames, type ProjectSettings, type Settings } from '../settings/settings';
+import { besideStack, deploymentProjects } from './deployments';
 import { findEnvironments, type Environments } from './environments';
 import { globMatcher } from './globs';
 import type { Layouts } from './layout';
@@ -33,16 +34,27 @@ export async function discoverProjects(
   const isIgnored = (dir: string | undefined): boolean => dir === undefined || (!declared.has(dir) && ignores(dir));
   const environments = { base: findEnvironments(layouts.base), head: findEnvironments(layouts.head) };
 
+  const moduleProjects = (plain: Project): Project[] => {
+    const [base, head] = [plain.base?.dir, plain.head?.dir];
+    const listed = plain.role === 'root' && (entries.get(plain.dir) ?? entries.get(base ?? plain.dir));
+    if (listed) return listed.map((entry) => configuredProject(plain, entry, layouts));
+    // A guess is good enough for a preview, but could point a real engine at the wrong state.
+    if (plain.role === 'module' || plain.engine !== 'preview') return [plain];
+    return perEnvironment(plain, environments.base.get(base ?? ''), environments.head.get(head ?? ''), layouts);
+  };
   const projects = placeProjects(layouts, declared).flatMap((placement) => {
     const { base, head } = placement;
     if (isIgnored(base) && isIgnored(head)) return [];
-    const plain = plainProject(placement, layouts, settings);
-    const listed = placement.role === 'root' && (entries.get(plain.dir) ?? entries.get(base ?? plain.dir));
-    if (listed) return listed.map((entry) => configuredProject(plain, entry, layouts));
-    // A guess is good enough for a preview, but could point a real engine at the wrong state.
-    if (placement.role === 'module' || plain.engine !== 'preview') return [plain];
-    return perEnvironment(plain, environments.base.get(base ?? ''), environments.head.get(head ?? ''), layouts);
+    const whole = plainProject(placement, layouts, settings);
+    const plain = besideStack(whole, layouts);
+    return [
+      ...deploymentProjects(whole, layouts, settings.projects, (project, entry) =>
+        configuredProject(project, entry, layouts),
+      ),
+      ...(plain ? moduleProjects(plain) : []),
+    ];
   });
+
   return {
     projects: withDistinctNames(projects.map(withUsableEngine), new Set(projectNames(settings.projects))),
     diagnostics: missingDirectories([...entries.keys()], layouts),

@@ -25,6 +25,8 @@ const FILE_FUNCTION = /^(core::)?(templatefile|file(set|exists|md5|sha\d+|base64
 /** Arguments through which providers and remote modules are given local files: `filename`, `source_dir`, `chart`. */
 const PATH_ARGUMENT = /(^|_)(file|filename|path|dir|directory|source|chart|script|context)s?$/;
 
+const CALLING_BLOCKS = new Set(['module', 'component', 'stack', 'removed']);
+
 export function mentionsIn(body: AnyBody): FileMention[] {
   const found: FileMention[] = [];
   const visit = (inner: AnyBody, isModuleCall: boolean): void => {
@@ -32,7 +34,7 @@ export function mentionsIn(body: AnyBody): FileMention[] {
     for (const [name, { expression }] of attributes) {
       if (!(isModuleCall && name === 'source')) collect(expression, PATH_ARGUMENT.test(name), found);
     }
-    for (const block of blocks) if (block.type !== 'terraform') visit(block.body, block.type === 'module');
+    for (const block of blocks) if (block.type !== 'terraform') visit(block.body, CALLING_BLOCKS.has(block.type));
   };
   visit(body, false);
   return found;

@@ -1,6 +1,7 @@
 /** Which projects a change touches. It errs only towards `possible`, which a preview then settles. */
 import { isConfigurationFile, readSourceFile } from '../../runtime/config/files';
 import { isWithin, nameOf } from '../../runtime/sources/paths';
+import { isStackFile } from '../../runtime/stacks/files';
 import type { Changes } from './changes';
 import { isAutomaticVariableFile } from './environments';
 import { globMatcher } from './globs';
@@ -20,8 +21,12 @@ export interface Impact {
 const DOCUMENTATION = /\.(md|rst|adoc)$|^\.github\/|(^|\/)(LICENSE|CODEOWNERS|\.gitignore)$/;
 const READS_FILES = /\b(templatefile|file\w*)\s*\(/;
 
+function isDeclaring(path: string): boolean {
+  return isConfigurationFile(nameOf(path)) || isStackFile(path);
+}
+
 function isConfiguration(path: string): boolean {
-  return isConfigurationFile(nameOf(path)) || isVariableFile(path);
+  return isDeclaring(path) || isVariableFile(path);
 }
 
 function matchesPattern(path: string, { prefix, suffix, isGlob }: PathPattern): boolean {
@@ -65,7 +70,7 @@ export async function assessImpacts(
 
 function certainChanges({ rootDir, moduleDirs, callPaths, paths }: Inputs, changes: Changes): string[] {
   return [
-    ...moduleDirs.flatMap((dir) => changes.directlyIn(dir).filter((path) => isConfigurationFile(nameOf(path)))),
+    ...moduleDirs.flatMap((dir) => changes.directlyIn(dir).filter(isDeclaring)),
     ...changes.directlyIn(rootDir).filter((path) => isAutomaticVariableFile(nameOf(path))),
     ...callPaths.flatMap((path) => changes.at(path)),
     ...paths.flatMap((path) => changes.within(path)),

@@ -48,13 +48,17 @@ export class InputFinder {
       callsRemoteModules: false,
       hasComputedSources: false,
     };
+    // Each component of a stack is a root module, and so is a start for relative paths.
+    const stacks = inputs.moduleDirs.filter((dir) => this.layout.holdsStack(dir));
+    const roots = new Set([rootDir, ...stacks.flatMap((dir) => this.layout.callsOf(dir).dirs)]);
     for (const dir of inputs.moduleDirs) {
       const { written, remote, computed } = this.layout.callsOf(dir);
       inputs.callPaths.push(...written);
       inputs.callsRemoteModules ||= remote;
       inputs.hasComputedSources ||= computed;
-      for (const mention of this.mentionsOf(dir))
-        addMention(inputs, mention, mention.from === 'module' ? dir : rootDir);
+      for (const mention of this.mentionsOf(dir)) {
+        for (const start of mention.from === 'module' ? [dir] : roots) addMention(inputs, mention, start);
+      }
     }
     return inputs;
   }

@@ -3,7 +3,9 @@ import { isConfigurationFile, parseSource, readSourceFile } from '../../runtime/
 import { parseModuleSource } from '../../runtime/sources/module-source';
 import { joinPath, nameOf, parentOf } from '../../runtime/sources/paths';
 import type { Revision } from '../../runtime/sources/revision';
+import { isStackFile } from '../../runtime/stacks/files';
 import { mergeOutlines, OUTLINE_HINT, outlineOf, WILDCARD, type Outline } from './outline';
+import type { Project } from './project';
 
 const DOWNLOADED = /(^|\/)(\.terraform|\.terragrunt-cache|node_modules)\//;
 
@@ -44,7 +46,7 @@ export async function scanRevisions(base: Revision, head: Revision): Promise<Lay
 
 /** Where a revision's modules are, and how they call each other. */
 export class Layout {
-  /** The configuration files in each directory that has any, with override files last. */
+  /** The configuration files in each directory that has any, a stack's too, with override files last. */
   readonly modules = new Map<string, string[]>();
   readonly variableFiles: string[] = [];
   private readonly outlines = new Map<string, Outline>();
@@ -57,7 +59,7 @@ export class Layout {
     for (const path of revision.files.keys()) {
       if (!/\.t(f|ofu)/.test(path) || DOWNLOADED.test(path)) continue;
       if (isVariableFile(path)) this.variableFiles.push(path);
-      if (!isConfigurationFile(nameOf(path))) continue;
+      if (!isConfigurationFile(nameOf(path)) && !isStackFile(path)) continue;
       if (!this.modules.get(parentOf(path))?.push(path)) this.modules.set(parentOf(path), [path]);
     }
     const isOverride = (path: string): number => Number(/(^|[/_])override\.[^/]*$/.test(path));
@@ -80,6 +82,20 @@ export class Layout {
       const file = this.scan(path);
       return file && hint.test(file.text) ? [file] : [];
     });
+  }
+
+  holdsStack(dir: string): boolean {
+    return this.modules.get(dir)?.some(isStackFile) === true;
+  }
+
+  holdsModule(dir: string): boolean {
+    return this.modules.get(dir)?.some((path) => !isStackFile(path)) === true;
+  }
+
+  /** The backend that a project declares in `dir`. */
+  backendOf({ isStack, workspace }: Pick<Project, 'isStack' | 'workspace'>, dir: string): Outline['backend'] {
+    const { backend, deployments } = this.outline(dir);
+    return isStack ? deployments.find(({ name }) => name === workspace)?.backend : backend;
   }
 
   callsOf(dir: string): ModuleCalls {

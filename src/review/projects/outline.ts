@@ -4,6 +4,7 @@ import type { Expression } from '../../language/syntax/ast';
 import { readSchemaless, splitBody } from '../../language/syntax/body';
 import { bodySchema, type AnyBlock, type AnyBody, type Content } from '../../language/syntax/body-schema';
 import type { Json } from '../../runtime/plan/json-plan';
+import { isStackFile } from '../../runtime/stacks/files';
 import type { Backend } from '../hazards/facts';
 
 /** Stands for the part of a string that only evaluation could tell. */
@@ -23,36 +24,47 @@ export interface Outline {
   readonly backend?: Backend;
   readonly remoteStates: readonly StateReference[];
   readonly configuresProviders: boolean;
+  readonly deployments: readonly { readonly name: string; readonly backend?: Backend }[];
 }
 
 /** A file that does not match has an empty outline, and need not be parsed. */
 export const OUTLINE_HINT =
-  /(?<![\w.-])(module|backend|cloud|provider)(\s*[{"]|\s*\/\*|[ \t]+[\w-]+\s*\{)|terraform_remote_state|tfe_outputs/;
+  /(?<![\w.-])(module|backend|cloud|provider|component|stack|removed|deployment)(\s*[{"]|\s*\/\*|[ \t]+[\w-]+\s*\{)|terraform_remote_state|tfe_outputs/;
 
 const TOP_LEVEL = bodySchema({
   blocks: { module: ['name'], terraform: [], data: ['type', 'name'], provider: ['name'] },
 });
+const STACK_TOP_LEVEL = bodySchema({
+  blocks: { component: ['name'], stack: ['name'], removed: [], deployment: ['name'] },
+});
 const TERRAFORM = bodySchema({ blocks: { backend: ['type'], cloud: [] } });
 
 export function outlineOf(body: AnyBody): Outline {
-  const { blocks } = splitBody(body, TOP_LEVEL, []);
+  const { blocks } = splitBody(body, isStackFile(body.file.name) ? STACK_TOP_LEVEL : TOP_LEVEL, []);
   const ofType = (type: string): AnyBlock[] => blocks.filter((block) => block.type === type);
-  const backend = ofType('terraform').flatMap((block) => splitBody(block.body, TERRAFORM, []).blocks)[0];
+
   return {
-    calls: ofType('module').flatMap((block) => {
+    calls: ['module', 'component', 'stack', 'removed'].flatMap(ofType).flatMap((block) => {
       const source = readSchemaless(block.body, []).attributes.get('source');
       return source ? [sketchText(source.expression)] : [];
     }),
-    backend: backend && describeBackend(backend),
+    backend: backendIn(ofType('terraform')),
+    deployments: ofType('deployment').map((block) => ({ name: block.labels[0]!.text, backend: backendIn([block]) })),
     remoteStates: ofType('data').flatMap(stateReferences),
     configuresProviders: ofType('provider').length > 0,
   };
+}
+
+function backendIn(blocks: readonly AnyBlock[]): Backend | undefined {
+  const [backend] = blocks.flatMap(({ body }) => splitBody(body, TERRAFORM, []).blocks);
+  return backend && describeBackend(backend);
 }
 
 export function mergeOutlines(outlines: readonly Outline[]): Outline {
   return {
     calls: outlines.flatMap(({ calls }) => calls),
     backend: outlines.findLast(({ backend }) => backend)?.backend,
+    deployments: outlines.flatMap(({ deployments }) => deployments),
     remoteStates: outlines.flatMap(({ remoteStates }) => remoteStates),
     configuresProviders: outlines.some(({ configuresProviders }) => configuresProviders),
   };

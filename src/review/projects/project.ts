@@ -14,6 +14,8 @@ export interface Project {
   readonly dir: string;
   /** A `module` is a directory that nothing calls, and is only validated. */
   readonly role: 'root' | 'module';
+  /** A stack's deployment, which `workspace` names, or as a `module` a stack that has none. */
+  readonly isStack?: boolean;
   /** Absent for a new project. */
   readonly base?: ProjectSide;
   /** Absent for a deleted project. */

@@ -20,8 +20,8 @@ export function placeProjects(layouts: Layouts, declared: ReadonlySet<string>): 
   const before = rolesIn(base, declared);
   const after = rolesIn(head, declared);
   const looksLikeRoot = (layout: Layout, dir: string): boolean => {
-    const { backend, configuresProviders } = layout.outline(dir);
-    return declared.has(dir) || backend !== undefined || configuresProviders;
+    const { backend, configuresProviders, deployments } = layout.outline(dir);
+    return declared.has(dir) || backend !== undefined || configuresProviders || deployments.length > 0;
   };
 
   const placements: Placement[] = [];
@@ -48,7 +48,8 @@ function rolesIn(layout: Layout, declared: ReadonlySet<string>): Roles {
   const roles: Roles = new Map();
   const uncalledRole = (dir: string): Project['role'] => (UNDER_MODULES.test(dir) ? 'module' : 'root');
   for (const dir of dirs) {
-    if (declared.has(dir) || layout.outline(dir).backend) roles.set(dir, 'root');
+    const { backend, deployments } = layout.outline(dir);
+    if (declared.has(dir) || backend || deployments.length > 0) roles.set(dir, 'root');
     else if (!called.has(dir)) roles.set(dir, uncalledRole(dir));
   }
   // Directories that only call each other would otherwise never be looked at. The outermost stands for them.

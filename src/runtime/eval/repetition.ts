@@ -1,5 +1,5 @@
 /** `count`, `for_each` and `enabled`. */
-import { error, warning } from '../../language/diagnostics';
+import { error, warning, type Diagnostic } from '../../language/diagnostics';
 import { LIMITS, LimitExceeded } from '../../language/limits';
 import type { Expression } from '../../language/syntax/ast';
 import { Mismatch, convert } from '../../language/values/convert';
@@ -78,13 +78,19 @@ function unknownDetail(kind: Argument): string {
   );
 }
 
+const MAY_BE_UNKNOWN = 'may be unknown when planning';
+
+export function isPendingRepetition({ title }: Diagnostic): boolean {
+  return title.endsWith(MAY_BE_UNKNOWN);
+}
+
 function warnIfPending(kind: Argument, value: Value, expression: Expression, frame: Frame): void {
   const origin = pendingOrigin(value);
   if (!origin) return;
   const detail =
     `"${kind}" depends on ${origin.address}, which this change has yet to create. ` +
     'Unless its provider knows the value beforehand, a real plan will refuse it.';
-  frame.report(warning(`${kind} may be unknown when planning`, detail, expression));
+  frame.report(warning(`${kind} ${MAY_BE_UNKNOWN}`, detail, expression));
 }
 
 function placeholder(kind: Argument, undecided: Value, frame: Frame): Expansion {

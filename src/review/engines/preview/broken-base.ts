@@ -25,7 +25,7 @@ export function brokenBaseWarning(faults: readonly Diagnostic[]): Diagnostic {
 export async function addUnevaluated(
   state: State,
   base: LoadedSide,
-  head: LoadedSide | undefined,
+  head: Pick<LoadedSide, 'evaluator'> | undefined,
   loader: ModuleLoader,
 ): Promise<void> {
   const evaluated = new Set(Array.from(state.resources(), ({ address }) => formatDeclaration(address)));

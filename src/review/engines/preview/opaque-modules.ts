@@ -8,17 +8,16 @@ import {
   type InstanceAddress,
   type ModulePath,
 } from '../../../runtime/addresses/addresses';
-import type { Configuration } from '../../../runtime/eval/configuration';
 import type { OpaqueModule } from '../../../runtime/eval/glue';
 import type { JsonResourceChange } from '../../../runtime/plan/json-plan';
 import { applyMoves } from '../../../runtime/plan/moves/apply-moves';
 import type { MoveStatement } from '../../../runtime/plan/moves/statements';
 import { Removals } from '../../../runtime/plan/removed';
 import { State } from '../../../runtime/state/state';
-import type { Assumptions } from './assumptions';
 import { encodeWithTerms } from './encode';
 import { sameArguments } from './equivalence';
 import { originOf, storedObject, withRepetition } from './objects';
+import type { StandInOptions } from './stand-in';
 
 export interface ModuleChange {
   readonly placeholder: boolean;
@@ -28,6 +27,10 @@ export interface ModuleChange {
 /** Stands for all that is in the module, so that moves of the module apply to it. No real type has this name. */
 function contentsOf(module: ModulePath): InstanceAddress {
   return { module, mode: 'managed', type: '(module)', name: 'contents', key: undefined };
+}
+
+export function withoutCredentials(source: string): string {
+  return source.replace(/\/\/[^/@]*:[^/@]*@/, '//');
 }
 
 function valueIn(state: State, address: InstanceAddress): Value {
@@ -42,24 +45,23 @@ export class OpaqueModules {
   private readonly moved: ReturnType<typeof applyMoves>['moved'];
 
   constructor(
-    private readonly configuration: Configuration,
-    private readonly assumptions: Assumptions,
-    private readonly side: 'base' | 'head',
+    private readonly options: StandInOptions,
     base: OpaqueModules | undefined,
     moves: readonly MoveStatement[],
   ) {
     this.prior = base?.current.clone() ?? new State();
-    this.moved = this.prior.isEmpty ? new Map() : applyMoves(configuration, moves, this.prior, []).moved;
+    this.moved = this.prior.isEmpty ? new Map() : applyMoves(options.configuration, moves, this.prior, []).moved;
   }
 
   /** Gives the module's value, each of whose outputs is a term. */
   plan({ address: module, source, version, inputs, repetitions }: OpaqueModule): Value {
+    const { side, prefix, assumptions } = this.options;
     const address = contentsOf(module);
     const name = formatModule(module);
-    const origin = originOf(valueIn(this.prior, address)) ?? { identity: `${this.side} ${name}`, address: name };
-    origin.address = name;
+    const origin = originOf(valueIn(this.prior, address)) ?? { identity: `${side} ${prefix}${name}`, address: name };
+    origin.address = prefix + name;
     const entries = new Map(isMapping(inputs) ? [...inputs.entries].filter(([, input]) => input.kind !== 'null') : []);
-    entries.set('source', stringValue(source.replace(/\/\/[^/@]*:[^/@]*@/, '//')));
+    entries.set('source', stringValue(withoutCredentials(source)));
     if (version !== undefined) entries.set('version', stringValue(version));
     const value = storedObject(withRepetition(entries, repetitions), origin);
     this.current.setObject(address, {
@@ -69,12 +71,12 @@ export class OpaqueModules {
       dependencies: [],
     });
     const declaration = module.map((step) => `module.${step.name}`).join('.');
-    return this.assumptions.applyUnder(unknownValue(DYNAMIC, NOT_NULL, value.rest, new Map()), [declaration, name]);
+    return assumptions.applyUnder(unknownValue(DYNAMIC, NOT_NULL, value.rest, new Map()), [declaration, name]);
   }
 
   /** Those that differ from the base or have moved, as changes whose mode is `module`. */
   changes(): ModuleChange[] {
-    const removals = new Removals(this.configuration);
+    const removals = new Removals(this.options.configuration);
     const gone = this.prior.instances().filter(({ address }) => !this.current.object(address));
     return [...this.current.instances(), ...gone].flatMap(({ address }) => {
       const [before, after] = [valueIn(this.prior, address), valueIn(this.current, address)];

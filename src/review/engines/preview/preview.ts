@@ -5,7 +5,9 @@ import { parseAddress, type Address } from '../../../runtime/addresses/parse-add
 import { ModuleLoader } from '../../../runtime/config/loader';
 import { stateAsApplied } from '../../../runtime/plan/as-applied';
 import type { JsonPlan } from '../../../runtime/plan/json-plan';
+import type { MoveStatement } from '../../../runtime/plan/moves/statements';
 import { State } from '../../../runtime/state/state';
+import type { Move } from '../../result';
 import type { PreviewRequest, PreviewResult } from '../engine';
 import { Assumptions } from './assumptions';
 import { excuseOldErrors, lostValues } from './base-faults';
@@ -44,11 +46,7 @@ async function compare(head: LoadedSide | undefined, comparison: Comparison): Pr
   const caveats = base && hasErrors(base.diagnostics) ? [brokenBaseWarning(base.diagnostics)] : [];
   if (!head) return { base, diagnostics: caveats, plan: base && deletionPlan(base) };
 
-  const extraMoves = comparison.request.extraMoves.map(({ from, to }) => ({
-    scope: [],
-    from: addressOf(from),
-    to: addressOf(to),
-  }));
+  const extraMoves = comparison.request.extraMoves.map(rootMove);
   const planned = await planSide(head, comparison, {
     state: base?.state ?? new State(),
     opaque: base?.opaque,
@@ -71,6 +69,11 @@ async function applyBase(head: LoadedSide | undefined, comparison: Comparison): 
   const state = stateAsApplied(base.plan, base.evaluator);
   if (hasErrors(base.diagnostics)) await addUnevaluated(state, base, head, loader);
   return { ...base, state };
+}
+
+/** The move as a `moved` block of the root module. */
+export function rootMove({ from, to }: Move): MoveStatement {
+  return { scope: [], from: addressOf(from), to: addressOf(to) };
 }
 
 function addressOf(text: string): Address {

@@ -19,15 +19,20 @@ export class RecordingProviders extends ProviderPool {
   private readonly used = new Map<string, UsedConfig>();
   private readonly asked = new Set<string>();
 
-  constructor(standIn: Provider) {
+  /** `passed` answers for a module that has no provider blocks of its own, as a stack's component has none. */
+  constructor(
+    standIn: Provider,
+    private readonly passed?: ProviderOracle,
+  ) {
     super(() => Promise.resolve(standIn));
   }
 
   override async configured(
     address: ProviderConfigAddress,
-    oracle: ProviderOracle,
+    own: ProviderOracle,
     deferralAllowed: boolean,
   ): Promise<Started> {
+    const oracle = this.passed ?? own;
     const key = formatProviderConfig(address);
     if (!this.asked.has(key)) {
       this.asked.add(key);

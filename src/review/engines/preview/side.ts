@@ -5,7 +5,9 @@ import { BUILTIN_PROVIDER, type ProviderSource } from '../../../runtime/addresse
 import { readSourceFile } from '../../../runtime/config/files';
 import type { ModuleLoader } from '../../../runtime/config/loader';
 import type { Configuration } from '../../../runtime/eval/configuration';
+import type { Environment } from '../../../runtime/eval/environment';
 import { Evaluator } from '../../../runtime/eval/evaluator';
+import type { ProviderOracle } from '../../../runtime/eval/glue';
 import { readInputs, type InputValues } from '../../../runtime/eval/inputs';
 import { loadConfiguration } from '../../../runtime/eval/load';
 import { declaredMoves, type MoveStatement } from '../../../runtime/plan/moves/statements';
@@ -32,6 +34,8 @@ export interface LoadedSide {
   readonly configuration: Configuration;
   readonly evaluator: Evaluator;
   readonly diagnostics: readonly Diagnostic[];
+  /** Set if the module is an instance of a stack's component, which is given its providers. */
+  readonly component?: { readonly address: string; readonly providers: ProviderOracle };
 }
 
 export interface PlannedSide extends LoadedSide {
@@ -48,11 +52,11 @@ export async function loadSide(side: PreviewSide, { request, loader, assumptions
   const inputs = new Map([...assumptions.inputs(variables), ...given.inputs]);
   const surroundings = { inputs, workspace: request.workspace, now: request.now, symbolic: true };
   const { configuration, diagnostics } = await loadConfiguration(side.modules, { ...surroundings, loader });
-  const schemas = await readSchemas(side, diagnostics);
+  const schemaOf = await readSchemas(side, diagnostics);
   const evaluator = new Evaluator(configuration, {
     ...surroundings,
     calledByOthers: request.validateOnly,
-    schemaOf: (source) => (source === BUILTIN_PROVIDER ? BUILTIN_SCHEMA : schemas.get(withoutPublicHost(source))),
+    schemaOf,
   });
   return { inputs, configuration, evaluator, diagnostics: [...given.diagnostics, ...diagnostics] };
 }
@@ -62,7 +66,12 @@ function withoutPublicHost(source: ProviderSource): string {
   return source.replace(/^registry\.(?:terraform\.io|opentofu\.org)\//, '');
 }
 
-async function readSchemas(
+export async function readSchemas(side: PreviewSide, diagnostics: Diagnostic[]): Promise<Environment['schemaOf']> {
+  const schemas = await readSchemaFile(side, diagnostics);
+  return (source) => (source === BUILTIN_PROVIDER ? BUILTIN_SCHEMA : schemas.get(withoutPublicHost(source)));
+}
+
+async function readSchemaFile(
   { providerSchema: path, modules }: PreviewSide,
   diagnostics: Diagnostic[],
 ): Promise<Map<string, ProviderSchema>> {
@@ -93,16 +102,13 @@ export async function planSide(
   { request, assumptions }: Comparison,
   prior?: Prior,
 ): Promise<PlannedSide> {
-  const { configuration, evaluator } = loaded;
+  const { configuration, evaluator, component } = loaded;
+  const prefix = component ? `${component.address}.` : '';
   const side = prior ? 'head' : 'base';
   const extraMoves = prior?.extraMoves ?? [];
-  const standIn = new StandInProvider({
-    side,
-    assumptions,
-    configuration,
-  });
-  const providers = new RecordingProviders(standIn);
-  const opaque = new OpaqueModules(configuration, assumptions, side, prior?.opaque, [
+  const standIn = new StandInProvider({ side, prefix, assumptions, configuration });
+  const providers = new RecordingProviders(standIn, component?.providers);
+  const opaque = new OpaqueModules({ configuration, assumptions, side, prefix }, prior?.opaque, [
     ...declaredMoves(configuration),
     ...extraMoves,
   ]);

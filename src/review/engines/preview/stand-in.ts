@@ -33,6 +33,8 @@ const NOTHING_TO_SAY: Promise<Answer> = Promise.resolve({});
 export interface StandInOptions {
   /** The base is taken as applied; what the head creates is yet to come. */
   readonly side: 'base' | 'head';
+  /** What tells this module's objects from those of a stack's other components: `component.db.`, or nothing. */
+  readonly prefix: string;
   readonly assumptions: Assumptions;
   readonly configuration: Configuration;
 }
@@ -64,7 +66,7 @@ export class StandInProvider implements Provider {
   planChange({ address, desired, prior, config }: Request<'planChange'>): Reply<'planChange'> {
     if (!desired || config.kind === 'null') return Promise.resolve({ object: { value: NULL } });
     const origin = originOf(prior.value) ?? this.newOrigin(address, this.options.side === 'head');
-    origin.address = formatInstance(address);
+    origin.address = this.nameOf(address);
     if (isTerraformData(desired)) return Promise.resolve(this.planTerraformData(prior.value, config, desired, origin));
     return Promise.resolve({ object: { value: storedObject(argumentsOf(config, desired), origin) } });
   }
@@ -77,6 +79,8 @@ export class StandInProvider implements Provider {
     origin: Origin,
   ): Awaited<Reply<'planChange'>> {
     const entries = argumentsOf(config, desired);
+    // Here even a null counts, since it has a type.
+    for (const name of ['input', 'triggers_replace']) entries.set(name, valueAt(config, [name]) ?? NULL);
     for (const name of ['id', 'output']) entries.set(name, valueAt(prior, [name]) ?? NULL);
     const { planned, requiresReplace } = planData(prior, objectValue(entries));
     const self = makeTerm({ kind: 'origin', origin });
@@ -91,12 +95,15 @@ export class StandInProvider implements Provider {
     }
     entries.set('id', unknownValue(STRING, NOT_NULL, memberTerm(self, 'id').term));
     entries.set('output', withMarks(unmarkDeep(output), deepMarks(input)));
-    for (const name of ['input', 'triggers_replace']) entries.set(name, valueAt(config, [name]) ?? NULL);
     return { object: { value: objectValue(entries, self) }, requiresReplace };
   }
 
+  private nameOf(address: InstanceAddress): string {
+    return this.options.prefix + formatInstance(address);
+  }
+
   private newOrigin(address: InstanceAddress, pending: boolean): Origin {
-    const text = formatInstance(address);
+    const text = this.nameOf(address);
     return { identity: `${this.options.side} ${text}`, address: text, pending };
   }
 
@@ -119,7 +126,7 @@ export class StandInProvider implements Provider {
 
   /** What is read hangs on the question alone, so renaming a data source changes nothing. */
   private reading({ address, desired, config, postponed }: Request<'readData'>): Value {
-    const { side, configuration } = this.options;
+    const { side, prefix, configuration } = this.options;
     const entries = argumentsOf(config, desired!);
     const question = objectValue(entries);
     // `depends_on` says that the answer may change with something that the arguments do not show.
@@ -127,12 +134,12 @@ export class StandInProvider implements Provider {
     const identity = [
       address.mode,
       address.type,
-      formatProviderConfig(desired!.provider),
+      prefix + formatProviderConfig(desired!.provider),
       fingerprint(question),
       digestLocalInputs(configuration.root.location, question),
       pending,
     ].join(' ');
-    return storedObject(entries, { identity, address: formatInstance(address), pending });
+    return storedObject(entries, { identity, address: this.nameOf(address), pending });
   }
 
   private hasDependsOn({ address, resource }: DesiredInstance): boolean {
