@@ -1,6 +1,12 @@
 import type { Diagnostic } from '../../language/diagnostics';
 import type { Value } from '../../language/values/value';
-import { formatDeclaration, formatInstance, type InstanceAddress } from '../addresses/addresses';
+import {
+  formatDeclaration,
+  formatInstance,
+  formatResource,
+  type InstanceAddress,
+  type ResourceAddress,
+} from '../addresses/addresses';
 import type { Address } from '../addresses/parse-address';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import type { ApplyOracle } from '../eval/apply-oracle';
@@ -8,7 +14,7 @@ import type { DeclaredResource, DesiredInstance, InstanceResult } from '../eval/
 import { isTargeted } from '../eval/targets';
 import { Ephemerals } from '../plan/ephemeral';
 import type { ResourceChange } from '../plan/plan';
-import { storedValue } from '../plan/stored-objects';
+import { storedInstances, storedValue } from '../plan/stored-objects';
 import { Subject } from '../plan/subject';
 import type { StateObject } from '../state/records';
 import type { State } from '../state/state';
@@ -33,6 +39,8 @@ export class ApplyContext {
   readonly deposedBy = new Map<ResourceChange, string>();
   /** The addresses of the instances that have yet to converge. */
   readonly outstanding = new Set<string>();
+  /** The resources of which a declared instance turned out not to exist. */
+  private readonly incomplete = new Set<string>();
   private readonly deferred: ReadonlyMap<string, Value>;
 
   constructor(readonly request: ApplyRequest) {
@@ -47,6 +55,8 @@ export class ApplyContext {
     this.deferred = new Map(plan.deferred.map(({ change }) => [formatInstance(change.address), change.after]));
     this.oracle = evaluator.applyOracle({
       finalValue: (address, resource) => this.finalValue(address, resource),
+      existingInstances: (address, { schema }) =>
+        this.isPassedOver(address) ? storedInstances(this.state, address, schema) : undefined,
       openEphemeral: (desired) => this.openEphemeral(desired),
     });
   }
@@ -75,11 +85,19 @@ export class ApplyContext {
     this.journal.stateChanged();
   }
 
+  /** Whether the plan left the resource with other instances than those that are declared. */
+  private isPassedOver(address: ResourceAddress): boolean {
+    const { mode, targets } = this.request.plan;
+    if (mode === 'refresh-only') return address.mode === 'managed';
+    return targets.length > 0 && this.incomplete.has(formatResource(address));
+  }
+
   /** A destroyed object keeps its last value, which a provider's configuration may still need. */
   private finalValue(address: InstanceAddress, { schema }: DeclaredResource): Value | 'failed' | undefined {
     const name = formatInstance(address);
     if (this.outstanding.has(name)) return 'failed';
     const object = this.state.object(address) ?? this.request.plan.priorState.object(address);
+    if (!object && !this.deferred.has(name)) this.incomplete.add(formatResource(address));
     return this.deferred.get(name) ?? (object && storedValue(object, schema));
   }
 

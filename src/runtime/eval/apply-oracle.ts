@@ -38,7 +38,12 @@ export class ApplyOracle implements ProviderOracle {
   ) {
     const instanceValue = (job: Job): Promise<Value | undefined> => this.instanceValue(job);
     const options = { phase: 'apply', onUnknown: 'placeholder', conditionSeverity: 'error', instanceValue } as const;
-    this.walk = new Walk(graph, environment, options, step);
+    this.walk = new Walk(
+      graph,
+      environment,
+      { ...options, existingInstances: glue.existingInstances?.bind(glue) },
+      step,
+    );
   }
 
   providerConfig(address: ProviderConfigAddress): ReturnType<ProviderOracle['providerConfig']> {

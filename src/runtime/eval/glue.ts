@@ -4,7 +4,7 @@ import type { SourceRange } from '../../language/source';
 import type { AnyBody } from '../../language/syntax/body-schema';
 import type { Path } from '../../language/values/paths';
 import type { Value } from '../../language/values/value';
-import type { InstanceAddress, ModulePath } from '../addresses/addresses';
+import type { InstanceAddress, InstanceKey, ModulePath, ResourceAddress } from '../addresses/addresses';
 import type { ProviderConfigAddress, ProviderSource } from '../addresses/provider-address';
 import type { Resource } from '../config/module';
 import type { ResourceSchema } from '../providers/schema';
@@ -106,7 +106,15 @@ export interface OpaqueModule {
   readonly range: SourceRange;
 }
 
-export interface PlanGlue {
+export interface ExistenceGlue {
+  /**
+   * For a plan that leaves declared instances uncreated: those that do exist, which expressions then see in place of
+   * the declared ones. It is asked once the resource's instances are dealt with.
+   */
+  existingInstances?(address: ResourceAddress, resource: DeclaredResource): ReadonlyMap<InstanceKey, Value> | undefined;
+}
+
+export interface PlanGlue extends ExistenceGlue {
   /**
    * Called once for each instance of every mode, after all that it requires and its preconditions. Calls may overlap.
    * It is not called where the configuration has an error or something that it requires failed.
@@ -118,7 +126,7 @@ export interface PlanGlue {
   planOpaqueModule?(module: OpaqueModule): Value;
 }
 
-export interface ApplyGlue {
+export interface ApplyGlue extends ExistenceGlue {
   /**
    * The object as it now is, with every sensitive part marked; `undefined` if there is none, and `'failed'` if its
    * change failed or was skipped. It is asked once, when something that requires the resource is first evaluated.

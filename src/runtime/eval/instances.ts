@@ -82,6 +82,21 @@ function attributeRead([first, second]: readonly Step[], kind: RepetitionKind): 
 
 export class ResourceInstances extends Instances<Value> {
   preventDestroy = false;
+  /** Takes the place of the declared instances. A gap in a count is unknown. */
+  existing: ReadonlyMap<InstanceKey, Value> | undefined;
+
+  override combine(valueOf: (item: Value) => Value): Value {
+    const { existing, expansion } = this;
+    if (!existing || expansion.undecided) return super.combine(valueOf);
+    const keys = [...existing.keys()];
+    const valueAt = (key: InstanceKey): Value => valueOf(existing.get(key) ?? UNKNOWN);
+    if (expansion.kind === 'for_each') {
+      return objectValue(keys.filter((key) => typeof key === 'string').map((key) => [key, valueAt(key)]));
+    }
+    if (expansion.kind !== 'count') return super.combine(valueOf);
+    const length = keys.reduce<number>((most, key) => (typeof key === 'number' ? Math.max(most, key + 1) : most), 0);
+    return tupleValue(Array.from({ length }, (_, index) => valueAt(index)));
+  }
 
   /** As one instance sees its own resource, from a provisioner: the others may not exist yet. */
   valueWithOnly(key: InstanceKey, self: Value): Value {

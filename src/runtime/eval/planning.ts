@@ -58,6 +58,7 @@ export async function drivePlanning(
       onUnknown: allowDeferral || environment.symbolic ? 'placeholder' : 'error',
       conditionSeverity: CONDITION_SEVERITIES[mode],
       instanceValue,
+      existingInstances: (address, resource) => glue.existingInstances?.(address, resource),
       opaqueValue: (module) => glue.planOpaqueModule?.(module),
     },
     step,

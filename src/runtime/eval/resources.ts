@@ -33,6 +33,11 @@ export async function evaluateResource(node: ResourceNode, walk: Walk): Promise<
     if (value) job.module.resources.get(config)!.items.set(job.member.key, value);
     else walk.fail(node);
   });
+  for (const { path, resources } of walk.instancesOf(node.place)) {
+    const instances = resources.get(config);
+    if (instances)
+      instances.existing = walk.options.existingInstances?.({ module: path, mode, type, name }, node.resource);
+  }
 }
 
 export async function expandResource(
@@ -101,7 +106,9 @@ export async function desiredInstance(job: Job, walk: Walk): Promise<DesiredInst
     provider,
     providerMeta: node.providerMeta && decodeBody(node.providerMeta, frame, 'transient'),
     preventDestroy,
-    replaceTriggers: lifecycle.replaceTriggeredBy.flatMap((expression) => replaceTrigger(expression, frame)),
+    replaceTriggers: lifecycle.replaceTriggeredBy.flatMap((expression) =>
+      replaceTrigger(expression, frame, walk.options.phase === 'plan'),
+    ),
     importing: walk.imports.size > 0 ? walk.imports.get(formatInstance(address)) : undefined,
     repetitions: withRepetition(module.repetitions, expansion.undecided),
   });
@@ -136,11 +143,15 @@ export async function handOver(
   return lifecycle.postconditions.length === 0 || (await meetsConditions(job, walk, value)) ? value : undefined;
 }
 
-function replaceTrigger(expression: Expression, frame: Frame): ReplaceTrigger[] {
+function replaceTrigger(expression: Expression, frame: Frame, isPlanning: boolean): ReplaceTrigger[] {
   const reference = (expression.kind === 'access' ? expression.source : expression) as Reference;
   const referent = referentOf(reference) as Referent;
   const target = frame.module.place.module.resources.get(referent.name);
-  if (!target) return [];
+  if (!target) {
+    const detail = `${referent.name} is not declared, so it cannot trigger a replacement.`;
+    if (isPlanning) frame.report(error('Reference to undeclared resource', detail, reference));
+    return [];
+  }
   const steps = [
     ...reference.steps.slice(referent.stepsUsed),
     ...(expression.kind === 'access' ? expression.steps : []),

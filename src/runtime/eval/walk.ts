@@ -11,7 +11,7 @@ import { Context, type Phase } from './context';
 import type { Environment } from './environment';
 import { FaultLog } from './fault-log';
 import { Frame, isLimitFault, type Bindings } from './frame';
-import type { CheckResult, ImportRequest, OpaqueModule, ProviderConfig } from './glue';
+import type { ExistenceGlue, CheckResult, ImportRequest, OpaqueModule, ProviderConfig } from './glue';
 import type { Graph } from './graph';
 import { LazyWalk } from './graph-walk';
 import { ModuleInstance, type Expansion, type Member } from './instances';
@@ -35,7 +35,7 @@ interface Subject {
   readonly address?: InstanceAddress;
 }
 
-interface WalkOptions {
+interface WalkOptions extends ExistenceGlue {
   readonly phase: Phase;
   readonly onUnknown: Exclude<OnUnknown, 'silent'>;
   /** Of a resource's or output's condition that is not met. `undefined` if that is not reported. */

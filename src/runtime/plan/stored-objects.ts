@@ -3,12 +3,14 @@ import { DiagnosticError, error } from '../../language/diagnostics';
 import { Mismatch } from '../../language/values/convert';
 import { typedValueFromJson, valueToJson } from '../../language/values/json';
 import { markPaths, markedPaths } from '../../language/values/marks';
-import { SENSITIVE, isWhollyKnown, type Value } from '../../language/values/value';
+import { SENSITIVE, UNKNOWN, isWhollyKnown, type Value } from '../../language/values/value';
+import type { InstanceKey, ResourceAddress } from '../addresses/addresses';
 import { formatProviderConfig, parseProviderConfig, type ProviderConfigAddress } from '../addresses/provider-address';
 import type { RemoteObject, StoredData } from '../providers/provider';
 import { blockType, type ResourceSchema } from '../providers/schema';
 import { markSensitive } from '../providers/schema-values';
 import type { StateObject } from '../state/records';
+import type { State } from '../state/state';
 import { withEmptyBlocks, withoutWriteOnly } from './objects/proposed';
 import type { Subject } from './subject';
 
@@ -85,6 +87,19 @@ export function storedValue(
   return value instanceof Mismatch
     ? undefined
     : markSensitive(markPaths(value, content.sensitivePaths, SENSITIVE), schema.block);
+}
+
+/** The current objects of a resource, by key. One that cannot be read without its provider is unknown. */
+export function storedInstances(
+  state: State,
+  address: ResourceAddress,
+  schema: ResourceSchema | undefined,
+): Map<InstanceKey, Value> {
+  const values = new Map<InstanceKey, Value>();
+  for (const [key, { current }] of state.resource(address)?.instances ?? []) {
+    if (current) values.set(key, storedValue(current, schema) ?? UNKNOWN);
+  }
+  return values;
 }
 
 export function identityOf({ schema }: Subject, { identity }: StateObject): Value | undefined {

@@ -8,7 +8,7 @@ import { scratchDir } from '../../support/files';
 import { builtEntry, describeWith, runProgram } from '../../support/programs';
 
 describeWith('terraform', 'generated sequences', () => {
-  test.concurrent.for([1, 2])('seed %i gives the same plans and states as terraform', async (seed) => {
+  test.concurrent.for([42, 194])('seed %i gives the same plans and states as terraform', async (seed) => {
     const steps = generateSequence(seed);
     const theirs = await playSequence(steps, scratchDir(), (args, cwd) => runProgram('terraform', args, { cwd }));
     const ours = await playSequence(steps, scratchDir(), (args, cwd) => runInProcess(args, { cwd }));
