@@ -15,6 +15,8 @@ export interface Comparison {
   /** Where the settings are read: the tip of the base, which the head cannot change. */
   readonly trusted: Revision;
   readonly repository?: GitRepository;
+  /** The URL of the repository's remote. */
+  readonly origin?: string;
 }
 
 type Choice = { readonly commit: string; readonly dir?: never } | { readonly dir: string; readonly commit?: never };
@@ -47,11 +49,12 @@ export async function openComparison(flags: { base?: string; head?: string }, ho
       : commitRevision(needRepository(), choice.commit);
   };
 
-  const [tip, chosenHead] = await Promise.all([
+  const choices = Promise.all([
     flags.base === undefined ? defaultBranch(needRepository()) : choose(flags.base),
     flags.head === undefined ? undefined : choose(flags.head),
   ]);
   const openBase = async (): Promise<[Revision, Revision]> => {
+    const [tip, chosenHead] = await choices;
     const fork =
       tip.commit && !chosenHead?.dir
         ? await forkPoint(needRepository(), tip.commit, chosenHead?.commit, flags)
@@ -59,8 +62,13 @@ export async function openComparison(flags: { base?: string; head?: string }, ho
     const trusted = open(tip);
     return Promise.all([fork && fork !== tip.commit ? open({ commit: fork }) : trusted, trusted]);
   };
-  const [[base, trusted], head] = await Promise.all([openBase(), open(chosenHead)]);
-  return { base, head, trusted, repository };
+  // Each of these waits for git, so they run side by side.
+  const [[base, trusted], head, origin] = await Promise.all([
+    openBase(),
+    flags.head === undefined ? open(undefined) : choices.then(([, chosenHead]) => open(chosenHead)),
+    repository?.query(['config', '--get', 'remote.origin.url']),
+  ]);
+  return { base, head, trusted, repository, origin };
 }
 
 async function defaultBranch(repository: GitRepository): Promise<Choice> {

@@ -1,4 +1,8 @@
 /** Node is tuned for servers. A command is over in about a second, and most of that is warming up. */
+// Node's precompiled code for its own modules fits only the default flags, so those that commands need load first.
+import 'node:child_process';
+import 'node:crypto';
+import 'node:fs/promises';
 import { setFlagsFromString } from 'node:v8';
 import { useCodeCache } from './code-cache';
 import type { CliHost } from './host';

@@ -46,7 +46,7 @@ export const reviewCommand = defineCommand(
       selection: { all: flags.all, dirs },
     };
 
-    const review = await runReview(request, await localContext(comparison, flags.offline ?? false, host), host);
+    const review = await runReview(request, localContext(comparison, flags.offline ?? false, host), host);
     const unknown = review.diagnostics.find(({ summary }) => summary === 'No such project');
     if (unknown) throw new UsageError(unknown.detail);
     host.stdout.write(await render(review, format, request.settings.settings, host));
@@ -67,9 +67,8 @@ function projectDir(given: string, { head, repository }: Comparison, host: CliHo
   return joinPath('.', (inner.startsWith('..') ? given : inner).replaceAll(sep, '/'));
 }
 
-async function localContext({ repository }: Comparison, offline: boolean, host: CliHost): Promise<ReviewContext> {
+function localContext({ repository, origin: url }: Comparison, offline: boolean, host: CliHost): ReviewContext {
   const { env, now } = host;
-  const url = await repository?.query(['config', '--get', 'remote.origin.url']);
   const self = repository && url !== undefined ? { repository, url } : undefined;
   const cacheDir = join(env.XDG_CACHE_HOME || join(env.HOME || homedir(), '.cache'), 'planwright');
   return {

@@ -38,9 +38,9 @@ export interface Layouts {
 export async function scanRevisions(base: Revision, head: Revision): Promise<Layouts> {
   const scanned = new Map<string, ScannedFile | undefined>();
   const layouts = { base: new Layout(base, scanned), head: new Layout(head, scanned) };
-  // One after the other, so that the second fetches only what differs.
-  for (const { revision, modules } of [layouts.head, layouts.base])
-    await revision.tree.prefetch([...modules.values()].flat());
+  await Promise.all(
+    Object.values(layouts).map(({ revision, modules }) => revision.tree.prefetch([...modules.values()].flat())),
+  );
   return layouts;
 }
 

@@ -9,10 +9,20 @@ const SMALL_BLOB = 64 * 2 ** 10;
 export class BlobCache {
   private readonly sizes = new Map<string, number>();
   private readonly contents = new Map<string, Buffer>();
+  private waiting: { readonly requests: (readonly string[])[]; readonly done: Promise<void> } | undefined;
 
   constructor(private readonly call: GitCall) {}
 
-  async prefetch(ids: readonly string[]): Promise<void> {
+  /** Calls that are made together, as for the two sides of a review, share their git processes. */
+  prefetch(ids: readonly string[]): Promise<void> {
+    this.waiting ??= { requests: [], done: Promise.resolve().then(() => this.fetchWaiting()) };
+    this.waiting.requests.push(ids);
+    return this.waiting.done;
+  }
+
+  private async fetchWaiting(): Promise<void> {
+    const ids = this.waiting!.requests.flat();
+    this.waiting = undefined;
     const ask = (mode: string, wanted: readonly string[]): Promise<Buffer> =>
       runGit(['cat-file', mode, '--buffer'], { ...this.call, input: lines(wanted) });
     const unsized = this.unsized(ids);
