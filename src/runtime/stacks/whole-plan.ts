@@ -30,10 +30,10 @@ function changeIn(component: string, change: ResourceChange): ResourceChange {
   };
 }
 
-/** An object that only waits is left out. The instance itself is listed where its objects do not tell all. */
+/** An unchanged object that only waits for others is left out. The instance itself is listed where its objects do not tell all. */
 export function deferredChanges({ address, path, action, plan, deferred }: ComponentPlan): DeferredChange[] {
   const listed = (plan?.deferred ?? [])
-    .filter(({ change, undecided }) => undecided === true || change.action !== 'no-op' || change.previousAddress)
+    .filter(({ change, reason }) => reason !== 'deferred_prereq' || change.action !== 'no-op' || change.previousAddress)
     .map((entry) => ({ ...entry, reason: deferred ?? entry.reason, change: changeIn(address, entry.change) }));
   if (!deferred || deferred === 'deferred_prereq') return listed;
   if (deferred === 'instance_count_unknown' && action === 'update') {
