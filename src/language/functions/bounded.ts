@@ -1,4 +1,5 @@
 import { checkLimit } from '../limits';
+import { watchMemory } from '../memory';
 import type { Value } from '../values/value';
 
 /** As `Array.from`, but stops as soon as the results together pass the limit on a value's size. */
@@ -11,6 +12,7 @@ export function mapBounded<Item, Result extends string | Value>(
   for (const item of items) {
     const result: string | Value = make(item, results.length);
     checkLimit('valueSize', (size += typeof result === 'string' ? result.length : result.size));
+    watchMemory();
     results.push(result as Result);
   }
   return results;

@@ -1,4 +1,5 @@
 /** Values and types as JSON data, in the notation of Terraform's state and plans. */
+import { watchMemory } from '../memory';
 import { normalizeText } from '../text';
 import { Mismatch, convert } from './convert';
 import { ExactNumber, isJsonArray, isJsonObject, type Json, type JsonObject } from './json-text';
@@ -31,13 +32,18 @@ import {
   type Value,
 } from './value';
 
-function jsonObject<T>(entries: Iterable<readonly [string, T]>, toJson: (item: T, key: string) => Json): JsonObject {
-  const object: Record<string, Json> = {};
-  for (const [key, item] of entries) {
+/** An entry for which `toJson` gives `undefined` is left out. */
+export function jsonObject<T, Member = Json>(
+  entries: ReadonlyMap<string, T>,
+  toJson: (item: T, key: string) => Member | undefined,
+): Record<string, Member> {
+  const object: Record<string, Member> = {};
+  entries.forEach((item, key) => {
     const value = toJson(item, key);
+    if (value === undefined) return;
     if (key !== '__proto__') object[key] = value;
     else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
-  }
+  });
   return object;
 }
 
@@ -75,10 +81,15 @@ export function valueFromJson(data: Json): Value {
   if (data === null) return NULL;
   if (typeof data === 'number' && Number.isSafeInteger(data)) return numberValue(Num.int(data, FULL_PRECISION));
   if (typeof data === 'number' || data instanceof ExactNumber) return numberValue(Num.parse(data.toString())!);
-  if (isJsonArray(data)) return tupleValue(data.map(valueFromJson));
+  if (isJsonArray(data)) return tupleValue(data.map(memberFromJson));
   const entries = new Map<string, Value>();
-  for (const key of Object.keys(data)) entries.set(normalizeText(key), valueFromJson(data[key]!));
+  for (const key of Object.keys(data)) entries.set(normalizeText(key), memberFromJson(data[key]!));
   return objectValue(entries);
+}
+
+function memberFromJson(data: Json): Value {
+  watchMemory();
+  return valueFromJson(data);
 }
 
 /** Undoes `valueToJson(value, type)`. An attribute that the data lacks is null; one that the type lacks is dropped. */

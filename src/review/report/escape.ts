@@ -6,7 +6,11 @@ const UNPRINTABLE = /(?![\t\n])[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
 /** A zero-width space: it keeps GitHub from seeing a mention, an issue number, an emoji or a workflow command. */
 const BREAK = '\u200b';
 
+/** Text without these is printable as it is, which one search tells faster than three replacements. */
+const MAY_NEED_ESCAPING = /[^\t\n -~]|::|##/;
+
 export function printable(text: string): string {
+  if (!MAY_NEED_ESCAPING.test(text)) return text;
   return text
     .replaceAll('\r\n', '\n')
     .replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`)

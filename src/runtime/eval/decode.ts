@@ -1,5 +1,6 @@
 /** Evaluates a body into an object, expanding its dynamic blocks. */
 import { error, hasErrors } from '../../language/diagnostics';
+import { watchMemory } from '../../language/memory';
 import type { Attribute } from '../../language/syntax/ast';
 import { countOf } from '../../language/text';
 import { Mismatch, convert } from '../../language/values/convert';
@@ -141,6 +142,8 @@ function makeBlocks({ label = '', body, dynamic }: BlockPlan, frame: Frame, stor
   if (lengthBounds(collection).max > 0) for (const held of dynamic.faults) frame.report(held);
   if (hasErrors(frame.diagnostics) && hasErrors(dynamic.faults)) return [{ label, value: UNKNOWN, undecided: true }];
   return Array.from(membersOf(collection), ([step, item]) => {
+    frame.budget.step();
+    watchMemory();
     const key = collection.kind === 'set' ? item : typeof step === 'number' ? numberValue(step) : stringValue(step);
     const inner = frame.withIterator(dynamic.iterator, iteratorValue(key, item, collection.marks));
     return { label: labelOf(dynamic, inner), value: withMarks(decodeBody(body, inner, storage), marks) };

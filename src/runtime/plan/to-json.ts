@@ -1,4 +1,5 @@
 /** A plan in the form of `terraform show -json`: the parts that say what changes. */
+import { watchMemory } from '../../language/memory';
 import { valueToJson } from '../../language/values/json';
 import { isWhollyKnown, type Value } from '../../language/values/value';
 import { WILDCARD, formatInstance, formatModule, type InstanceAddress } from '../addresses/addresses';
@@ -52,6 +53,7 @@ export function addressFields(
 
 function resourceChange(change: ResourceChange, encode: ChangeEncoder): JsonResourceChange {
   const { address, previousAddress, importing } = change;
+  watchMemory(change.before.size + change.after.size);
   return {
     ...addressFields(address),
     previous_address: previousAddress && formatInstance(previousAddress),

@@ -3,6 +3,7 @@
  * quoted lines, so libraries that keep to YAML 1.2 refuse files that Terraform reads.
  */
 import { checkLimit } from '../../limits';
+import { watchMemory } from '../../memory';
 import { Mismatch, convert } from '../../values/convert';
 import { STRING } from '../../values/types';
 import { NULL, isMapping, isSequence, objectValue, tupleValue, type Value } from '../../values/value';
@@ -235,6 +236,7 @@ class YamlParser {
 
   private collection({ anchor, tag }: Properties, kind: 'seq' | 'map', read: () => Value): Value {
     if (tag !== undefined && tag !== CORE_TAG + kind) throw this.cursor.fault('has an unsupported tag');
+    watchMemory();
     checkLimit('nesting', ++this.depth);
     const value = read();
     this.depth--;

@@ -1,7 +1,7 @@
 /** A change's values as JSON, with each term written as its source text. */
 import { encodeJson } from '../../../language/functions/encodings/json';
 import { encodeYaml } from '../../../language/functions/yaml/encode';
-import { valueToJson } from '../../../language/values/json';
+import { jsonObject, valueToJson } from '../../../language/values/json';
 import { termText } from '../../../language/values/print';
 import { fingerprint } from '../../../language/values/term';
 import {
@@ -53,8 +53,7 @@ function textOf(value: UnknownValue): string {
 function toJson(value: Value, write: (term: UnknownValue) => string): Json {
   if (isWhollyKnown(value)) return valueToJson(value);
   if (isSequence(value)) return value.items.map((item) => toJson(item, write));
-  if (isMapping(value))
-    return Object.fromEntries(Array.from(value.entries, ([key, entry]) => [key, toJson(entry, write)]));
+  if (isMapping(value)) return jsonObject(value.entries, (entry) => toJson(entry, write));
   return value.kind === 'unknown' && isSymbolic(value) ? write(value) : null;
 }
 
@@ -62,6 +61,5 @@ function newTerms(value: Value, earlier: ReadonlySet<string>): JsonFlags {
   if (isWhollyKnown(value)) return false;
   if (isSequence(value)) return value.items.map((item) => newTerms(item, earlier));
   if (!isMapping(value)) return !isSymbolic(value) || !earlier.has(fingerprint(value));
-  const flags = Array.from(value.entries, ([key, entry]) => [key, newTerms(entry, earlier)] as const);
-  return Object.fromEntries(flags.filter(([, flag]) => flag !== false));
+  return jsonObject(value.entries, (entry) => newTerms(entry, earlier) || undefined);
 }

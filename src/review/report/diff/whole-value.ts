@@ -1,4 +1,5 @@
 /** A value that is added or removed as a whole. */
+import { watchMemory } from '../../../language/memory';
 import { embeddedJson } from '../../plans/embedded-json';
 import { STAND_IN } from '../../plans/redact';
 import { SENSITIVE } from '../../plans/secret-text';
@@ -46,6 +47,7 @@ function isDocument(text: string): boolean {
 }
 
 export function wholeValue(marker: DiffLine['marker'], label: string, value: PlanValue): DiffLine[] {
+  watchMemory();
   const line = (text: string): DiffLine => ({ marker, text });
   const short = inline(value);
   if (short !== undefined) return [line(label + short)];

@@ -1,14 +1,14 @@
 /** A value as the JSON plan gives it: its known parts, and two mirrors that flag the unknown and the sensitive. */
-import { valueToJson } from '../../../language/values/json';
+import { jsonObject, valueToJson } from '../../../language/values/json';
 import { SENSITIVE, deepMarks, isMapping, isSequence, isWhollyKnown, type Value } from '../../../language/values/value';
 import type { Json, JsonFlags } from '../json-plan';
 
 /** An unknown attribute is left out; an unknown item is null, to keep the others in place. */
 export function knownParts(value: Value): Json {
-  if (isWhollyKnown(value) || value.kind === 'unknown') return valueToJson(value);
+  if (isWhollyKnown(value)) return valueToJson(value);
   if (isSequence(value)) return value.items.map(knownParts);
-  const known = [...(isMapping(value) ? value.entries : [])].filter(([, entry]) => entry.kind !== 'unknown');
-  return Object.fromEntries(known.map(([key, entry]) => [key, knownParts(entry)]));
+  if (!isMapping(value)) return null;
+  return jsonObject(value.entries, (entry) => (entry.kind === 'unknown' ? undefined : knownParts(entry)));
 }
 
 function mirror(value: Value, flagOf: (value: Value) => JsonFlags | undefined): JsonFlags {
@@ -16,8 +16,7 @@ function mirror(value: Value, flagOf: (value: Value) => JsonFlags | undefined): 
   if (flag !== undefined) return flag;
   if (isSequence(value)) return value.items.map((item) => mirror(item, flagOf));
   if (!isMapping(value)) return false;
-  const entries = Array.from(value.entries, ([key, entry]) => [key, mirror(entry, flagOf)] as const);
-  return Object.fromEntries(entries.filter(([, inner]) => inner !== false));
+  return jsonObject(value.entries, (entry) => mirror(entry, flagOf) || undefined);
 }
 
 export function unknownFlags(value: Value): JsonFlags {
