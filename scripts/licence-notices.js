@@ -3,19 +3,22 @@ import { join } from 'node:path';
 
 const PACKAGE_DIR = /^.*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
 const NOTICE_FILE = /^(?:licen[cs]e|notice|copying)/i;
+const README_SECTION = /^#+ *licen[cs]e\b[^]*/im;
 const RULE = `\n${'-'.repeat(80)}\n`;
 
-function noticeOf(dir) {
-  const { name, version, license, licenses, author } = JSON.parse(readFileSync(join(dir, 'package.json'), 'utf8'));
-  const texts = readdirSync(dir, { withFileTypes: true })
-    .filter((entry) => entry.isFile() && NOTICE_FILE.test(entry.name))
-    .map((entry) => entry.name)
+function textsIn(dir, pattern) {
+  return readdirSync(dir, { withFileTypes: true })
+    .flatMap((entry) => (entry.isFile() && pattern.test(entry.name) ? entry.name : []))
     .sort()
-    .map((file) => readFileSync(join(dir, file), 'utf8').replace(/\r\n?/g, '\n').trim());
-  const terms = license ?? licenses?.map(({ type }) => type).join(', ');
-  if (!terms && texts.length === 0) throw new Error(`${name} states no licence, so it cannot be bundled.`);
-  const body = texts.join('\n\n') || `By ${author?.name ?? author ?? 'its authors'}. It ships no licence text.`;
-  return `${name} ${version} (${terms ?? 'see below'})\n\n${body}\n`;
+    .map((file) => readFileSync(join(dir, file), 'utf8').replace(/\r\n?/g, '\n').trim())
+    .join('\n\n');
+}
+
+function noticeOf(dir) {
+  const { name, version } = JSON.parse(readFileSync(join(dir, 'package.json'), 'utf8'));
+  const text = textsIn(dir, NOTICE_FILE) || README_SECTION.exec(textsIn(dir, /^readme/i))?.[0];
+  if (!text) throw new Error(`${name} ships no licence text, so it cannot be bundled.`);
+  return `${name} ${version}\n\n${text}\n`;
 }
 
 /** The licences of the packages that these bundled files come from. */
