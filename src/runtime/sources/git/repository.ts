@@ -90,6 +90,8 @@ export class GitRepository {
 
   /** Fetches two commits and as much history as it takes to be sure of their merge base, which it gives. */
   async fetchPullRequest(remote: GitRemote, base: string, head: string): Promise<string> {
+    const held = await this.mergeBase(localRef(base), localRef(head));
+    if (held && (await this.isNewestAncestor(held, base, head))) return held;
     for (const depth of DEPTHS) {
       await this.fetchToDepth(remote, [base, head], depth);
       const found = await this.mergeBase(base, head);
@@ -106,17 +108,31 @@ export class GitRepository {
     return cuts.split('\n').every((line) => parseInt(line) < time);
   }
 
-  private fetchToDepth(remote: GitRemote, revisions: readonly string[], depth: number): Promise<void> {
+  private async fetchToDepth(remote: GitRemote, revisions: readonly string[], depth: number): Promise<void> {
     const odd = revisions.find((name) => /^[-+^]|[\0- :*]|^$/.test(name));
     if (odd !== undefined) throw new GitError(`${JSON.stringify(odd)} is not the name of a git revision.`);
-    const specs = [...new Set(revisions)].map((name) => `+${name}:${localRef(name)}`);
-    return this.fetchSpecs(remote, specs, depth);
+    const names = [...new Set(revisions)];
+    const specOf = (name: string): string => `+${name}:${localRef(name)}`;
+    try {
+      await this.fetchSpecs(remote, names.map(specOf), depth);
+    } catch (cause) {
+      if (!(cause instanceof GitError && cause.message.includes('unadvertised object'))) throw cause;
+      // This server hands out only what its refs name, so the commits have to come with their history.
+      const refs = names.filter((name) => !isCommitId(name)).map(specOf);
+      await this.fetchSpecs(remote, ['+refs/*:refs/all/*', ...refs], WHOLE_HISTORY);
+      for (const id of names.filter(isCommitId)) await retryingLocks(() => this.run(['update-ref', localRef(id), id]));
+    }
   }
 
   private async fetchSpecs(remote: GitRemote, specs: readonly string[], depth: number): Promise<void> {
     const options = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-auto-gc', '--no-write-fetch-head'];
-    const args = ['fetch', ...options, `--depth=${depth}`, '--', remote.url, ...specs];
-    await retryingLocks(() => this.run(args, transportSettings(remote, this.call.env), FETCH_TIMEOUT_MS));
+    const env = transportSettings(remote, this.call.env);
+    const fetch = (...limit: string[]): Promise<void> =>
+      retryingLocks(() => this.run(['fetch', ...options, ...limit, '--', remote.url, ...specs], env, FETCH_TIMEOUT_MS));
+    await fetch(`--depth=${depth}`).catch((cause: unknown) => {
+      if (!(cause instanceof GitError && cause.message.includes('does not support shallow'))) throw cause;
+      return fetch();
+    });
   }
 
   private async text(args: readonly string[]): Promise<string> {
