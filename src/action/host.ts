@@ -36,8 +36,18 @@ function createReviewer({ env, token, planPatterns, scratch, now, idToken, signa
   const workspace = env.GITHUB_WORKSPACE || process.cwd();
   return {
     ...reviewer,
-    externalPlans: async () => (await import('./plan-files')).readPlanFiles(workspace, planPatterns),
+    externalPlans: async () => (await import('./plan-files')).readPlanFiles(workspace, planPatterns, token),
   };
+}
+
+/** `run` is `id/attempt`. Asking needs `actions: read`; without it, a crashed run's lock waits for `/unlock -force`. */
+function hasEnded(octokit: GitHubHost['octokit'], repository: string, run: string): Promise<boolean> {
+  const [owner = '', repo = ''] = repository.split('/');
+  const [run_id = 0, attempt = Infinity] = run.split('/').map(Number);
+  return octokit.request('GET /repos/{owner}/{repo}/actions/runs/{run_id}', { owner, repo, run_id }).then(
+    ({ data }) => data.status === 'completed' || (data.run_attempt ?? 1) > attempt,
+    () => false,
+  );
 }
 
 export async function createActionHost(setup: ActionSetup): Promise<GitHubHost> {
@@ -46,18 +56,15 @@ export async function createActionHost(setup: ActionSetup): Promise<GitHubHost> 
   const apiUrl = env.GITHUB_API_URL || 'https://api.github.com';
   const octokit = await createClient(token, apiUrl, env, logger);
   const id = env.GITHUB_RUN_ID ?? '';
-  const [owner = '', repo = ''] = repository.split('/');
   return {
     ...{ octokit, serverUrl, logger, onReport, now },
     graphqlUrl: env.GITHUB_GRAPHQL_URL || `${apiUrl.replace(/\/v3$/, '')}/graphql`,
     gitToken: () => Promise.resolve(token),
     reviewer: createReviewer(setup),
-    run: { id, url: id ? `${serverUrl}/${repository}/actions/runs/${id}` : undefined },
-    // Asking needs `actions: read`. Without it, a crashed run's lock waits for `/unlock -force`.
-    hasEnded: (runId) =>
-      octokit.request('GET /repos/{owner}/{repo}/actions/runs/{run_id}', { owner, repo, run_id: Number(runId) }).then(
-        ({ data }) => data.status === 'completed',
-        () => false,
-      ),
+    run: {
+      id: `${id}/${env.GITHUB_RUN_ATTEMPT ?? 1}`,
+      url: id ? `${serverUrl}/${repository}/actions/runs/${id}` : undefined,
+    },
+    hasEnded: (run) => hasEnded(octokit, repository, run),
   };
 }

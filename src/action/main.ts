@@ -45,4 +45,7 @@ async function main(): Promise<void> {
   }
 }
 
-main().catch((error: unknown) => core.setFailed(forLog(describeFailure(error))));
+main().catch((error: unknown) => {
+  core.setFailed(forLog(describeFailure(error)));
+  if (env.GITHUB_OUTPUT) core.setOutput('passed', false);
+});

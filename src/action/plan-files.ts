@@ -27,7 +27,11 @@ function matches(workspace: string, pattern: string): string[] {
 }
 
 /** A pattern that matches nothing is read as a path, so that a missing plan fails the gate and is named. */
-export async function readPlanFiles(workspace: string, patterns: readonly string[]): Promise<ProjectResult[]> {
+export async function readPlanFiles(
+  workspace: string,
+  patterns: readonly string[],
+  token: string,
+): Promise<ProjectResult[]> {
   const excluded = patterns.filter((pattern) => pattern.startsWith('!')).map((pattern) => pattern.slice(1));
   const nameOf = (path: string): string => slashed(isAbsolute(path) ? relative(workspace, path) : path);
   const isExcluded = picomatch(excluded, { dot: true });
@@ -40,6 +44,6 @@ export async function readPlanFiles(workspace: string, patterns: readonly string
   if (paths.length === 0) throw new Error('plan-json only excludes files. Add a pattern that finds the plans.');
   const projects: ProjectResult[] = [];
   for (const path of new Set(paths))
-    projects.push(await externalProject(path, nameOf(path), slashed(dirname(nameOf(path)))));
+    projects.push(await externalProject(path, nameOf(path), slashed(dirname(nameOf(path))), [token]));
   return projects;
 }

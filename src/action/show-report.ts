@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import * as core from '@actions/core';
 import { annotationsOf } from '../github/annotations';
 import type { Report } from '../github/host';
-import { totalChanges } from '../github/review/presentation';
 import { PLAIN } from '../review/report/colors';
 import { printable } from '../review/report/escape';
 import { jsonReport } from '../review/report/json';
+import { totalChanges } from '../review/report/summary';
 import { terminalReport } from '../review/report/terminal';
 import type { Environment } from './environment';
 import { runnerTemp } from './host';
@@ -34,7 +34,7 @@ function annotate({ review }: Report): void {
 async function setOutputs({ review }: Report, env: Environment): Promise<void> {
   const path = join(await mkdtemp(join(runnerTemp(env), 'planwright-report-')), 'report.json');
   await writeFile(path, jsonReport(review));
-  const totals = totalChanges(review);
+  const totals = totalChanges(review.projects);
   core.setOutput('passed', review.verdict.passed);
   for (const count of COUNTS) core.setOutput(count, totals[count]);
   core.setOutput('report-path', path);

@@ -3,6 +3,7 @@ import { parseComment, type Command, type NearMiss } from './commands/grammar';
 import type { GitHubHost } from './host';
 import { releaseLocks } from './locks/locks';
 import type { EventPayload, GitHubEvent, PullRequest } from './payloads';
+import { awaitPush } from './review/deliver';
 import { reviewMergeGroup } from './review/merge-queue';
 import { reviewPull } from './review/pull-review';
 import { reviewAfterWorkflow } from './review/workflow-run';
@@ -29,19 +30,23 @@ async function close(session: Session, pull: number): Promise<void> {
   for (const project of unlocking?.released ?? []) session.host.logger.info(`Released the lock of ${project}.`);
 }
 
-function pullRequestTask(pull: PullRequest, { action = 'opened', changes }: EventPayload): Task | undefined {
+function pullRequestTask(pull: PullRequest, { action = 'opened', changes, before }: EventPayload): Task | undefined {
   const common = { pull: pull.number, changesState: false };
   if (action === 'closed') return { ...common, kind: 'close', run: (session) => close(session, pull.number) };
   const hasNewBase = action === 'edited' && changes?.base !== undefined;
   if (!hasNewBase && !REVIEWED_ACTIONS.includes(action)) return undefined;
-  return { ...common, kind: 'review', run: (session) => reviewPull(session, pull, { runCode: true }) };
+  const run = async (session: Session): Promise<void> => {
+    if (before !== undefined && !session.host.isSerial) await awaitPush(session, pull, before);
+    await reviewPull(session, pull, { runCode: true });
+  };
+  return { ...common, kind: 'review', run };
 }
 
 function changesState(command: Command | NearMiss): boolean {
   return 'name' in command && (command.name === 'apply' || (command.name === 'state mv' && !command.dryRun));
 }
 
-function commentTask({ action, issue, comment }: EventPayload): Task | undefined {
+function commentTask({ action = 'created', issue, comment }: EventPayload): Task | undefined {
   const user = comment?.user;
   if (action !== 'created' || !issue?.pull_request || !user) return undefined;
   if (user.type === 'Bot' || user.login.endsWith('[bot]')) return undefined;

@@ -9,6 +9,7 @@ export interface RepositoryPayload {
   readonly full_name: string;
   readonly default_branch?: string;
   readonly node_id?: string;
+  readonly clone_url?: string;
 }
 
 export interface PullRequest {
@@ -17,7 +18,10 @@ export interface PullRequest {
   readonly draft?: boolean;
   readonly user?: Account | null;
   /** `repo` is `null` once a fork is deleted. */
-  readonly head: { readonly sha: string; readonly repo?: { readonly full_name?: string } | null };
+  readonly head: {
+    readonly sha: string;
+    readonly repo?: { readonly full_name?: string; readonly fork?: boolean } | null;
+  };
   readonly base: { readonly sha: string; readonly ref?: string };
 }
 
@@ -32,6 +36,7 @@ export interface WorkflowRun {
   readonly head_sha: string;
   readonly head_branch?: string | null;
   readonly head_repository?: { readonly owner?: Account } | null;
+  readonly pull_requests?: readonly { readonly number: number }[];
 }
 
 export interface MergeGroup {
@@ -44,6 +49,8 @@ export interface EventPayload {
   readonly action?: string;
   readonly repository: RepositoryPayload;
   readonly pull_request?: PullRequest;
+  /** The head that a push replaced. */
+  readonly before?: string;
   readonly changes?: { readonly base?: unknown };
   readonly issue?: { readonly number: number; readonly pull_request?: unknown };
   /** A command that was given in another way, such as by a button, has no id. */

@@ -31,8 +31,9 @@ export class Session {
     this.login ??= account?.login;
   }
 
+  /** GitHub always names an author, or gives `null` for a deleted one. A server that names none is taken at its word. */
   isOurs(account: Account | null | undefined): boolean {
-    return account?.login === (this.login ?? WORKFLOW_LOGIN);
+    return account === undefined || account?.login === (this.login ?? WORKFLOW_LOGIN);
   }
 
   async pull(pull_number: number): Promise<PullRequest> {
@@ -41,8 +42,10 @@ export class Session {
   }
 
   async target(base: string, head: string): Promise<Target> {
-    const { full_name: repository, default_branch: defaultBranch } = this.repository;
-    return { repository, remote: { url: this.url, token: await this.host.gitToken() }, defaultBranch, base, head };
+    const { full_name: repository, default_branch: defaultBranch, clone_url } = this.repository;
+    // The token goes to no other server than the one that the host names.
+    const url = clone_url?.startsWith(`${new URL(this.url).origin}/`) ? clone_url : this.url;
+    return { repository, remote: { url, token: await this.host.gitToken() }, defaultBranch, base, head };
   }
 
   /** Does something whose failure must not change the verdict; a failure is logged, and gives `undefined`. */
@@ -61,12 +64,28 @@ export function statusOf(error: unknown): number | undefined {
   return error instanceof Error && 'status' in error && typeof error.status === 'number' ? error.status : undefined;
 }
 
+/** The answer to a request, or `undefined` if the server does not have the thing, or the endpoint. */
+export async function unlessMissing<T>(request: Promise<T>): Promise<T | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (statusOf(error) === 404) return undefined;
+    throw error;
+  }
+}
+
+/** GitHub answers some writes that a token may not make with 404. */
+export function lacksPermission(error: unknown): boolean {
+  const { message = '', request } = error as { message?: string; request?: { method: string } };
+  return statusOf(error) === 403 ? !/rate limit/i.test(message) : statusOf(error) === 404 && request?.method !== 'GET';
+}
+
 export function describeFailure(error: unknown): string {
   const message = error instanceof Error ? error.message : String(error);
   const status = statusOf(error);
   if (status === undefined) return message;
-  if (status === 403 && !/rate limit/i.test(message)) {
-    return `the token is read-only or lacks a permission, as it does for forks and Dependabot (403: ${message})`;
+  if (lacksPermission(error)) {
+    return `the token is read-only or lacks a permission, as it does for forks and Dependabot (${status}: ${message})`;
   }
   return `GitHub answered ${status}: ${message}`;
 }

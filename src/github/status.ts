@@ -1,7 +1,7 @@
 /** The gate: one commit status. Its link also carries the seal of the review comment. */
 import type { GateState } from './host';
 import type { PullRequest } from './payloads';
-import { describeFailure, statusOf, type Session } from './session';
+import { describeFailure, unlessMissing, type Session } from './session';
 
 const CONTEXT = 'planwright';
 
@@ -41,15 +41,10 @@ export async function setStatus(session: Session, sha: string, { state, descript
 async function rivalOf(session: Session, { number, base, head }: PullRequest): Promise<number | undefined> {
   const main = session.repository.default_branch;
   if (main === undefined || (base.ref ?? main) === main) return undefined;
-  const route = 'GET /repos/{owner}/{repo}/commits/{commit_sha}/pulls';
-  const pulls = await session.host.octokit
-    .paginate(route, { ...session.repo, commit_sha: head.sha, per_page: 100 })
-    .catch((error: unknown) => {
-      if (statusOf(error) === 404) return [];
-      throw error;
-    });
-  const others = pulls.filter((other) => other.number !== number && other.state === 'open');
-  return others.find((other) => other.head.sha === head.sha && other.base.ref === main)?.number;
+  const query = { ...session.repo, state: 'open', base: main, per_page: 100 } as const;
+  const pulls = await unlessMissing(session.host.octokit.paginate('GET /repos/{owner}/{repo}/pulls', query));
+  return pulls?.find((other) => other.number !== number && other.head.sha === head.sha && other.base.ref === main)
+    ?.number;
 }
 
 /** Sets the status of a pull request's head. Gives the reason if it could not. */
@@ -70,8 +65,9 @@ export async function setGate(session: Session, pull: PullRequest, status: Statu
  */
 export async function latestSeal(session: Session, ref: string, pull: number): Promise<string | undefined> {
   const route = 'GET /repos/{owner}/{repo}/commits/{ref}/statuses';
-  const newestFirst = await session.host.octokit.paginate(route, { ...session.repo, ref, per_page: 100 });
-  return newestFirst
+  const statuses = await session.host.octokit.paginate(route, { ...session.repo, ref, per_page: 100 });
+  return statuses
+    .toSorted((a, b) => b.id - a.id)
     .filter((status) => status.context === CONTEXT && session.isOurs(status.creator))
     .map((status) => status.target_url?.split(sealPrefix(pull))[1])
     .find((hash) => hash !== undefined);

@@ -1,42 +1,73 @@
-import { join } from 'node:path';
-import { createActionHost } from '../../src/action/host';
-import { handleEvent } from '../../src/github/handle-event';
+import { describe, expect, it } from 'vitest';
+import { resource, useHost } from '../github/behaviour/driver';
+import { approvedPull, realRepository } from '../github/behaviour/fixtures';
 import { behaviourSuite } from '../github/behaviour/suite';
-import { scratchDir } from '../support/files';
-import { runnerVariables } from './runner';
+import { Refusal } from '../support/github/http.js';
+import { actionDriver } from './driver';
 
 // A token that is not the workflow's own, so that the Action has to find out whose it is.
-const login = 'deployer[bot]';
+behaviourSuite(actionDriver('deployer[bot]'));
 
-behaviourSuite({
-  name: 'the Action',
-  login,
-  async start(github) {
-    const token = github.issueToken({ login });
-    const ignore = async () => undefined;
-    const scratch = scratchDir();
-    return {
-      async deliver(event) {
-        const repo = github.repositories.get(event.payload.repository.full_name);
-        // Git reads the repository from disk, at half the cost. The tests of the bundle fetch over HTTP.
-        const fromDisk = {
-          GIT_CONFIG_COUNT: '1',
-          GIT_CONFIG_KEY_0: `url.${repo.dir}.insteadOf`,
-          GIT_CONFIG_VALUE_0: repo.json.html_url,
-        };
-        const host = await createActionHost({
-          env: { ...process.env, ...fromDisk, ...runnerVariables(github, scratch) },
-          repository: repo.fullName,
-          token,
-          planPatterns: [],
-          // Shared by a repository's runs, which saves fetching it every time.
-          scratch: join(scratch, repo.name),
-          now: Date.now,
-          logger: { info: ignore, warn: ignore },
-          onReport: ignore,
-        });
-        await handleEvent(event, host);
-      },
+describe('the Action, where the server is not quite GitHub', () => {
+  const world = useHost(actionDriver('github-actions[bot]'));
+  const repository = () => world.github.createRepository({ 'main.tf': resource('a') });
+
+  it.each(['v0', 'dumb'])('fetches commits that no ref names, over git’s %s protocol', async (protocol) => {
+    const repo = Object.assign(repository(), { protocol });
+    const pull = repo.openPull({ 'b.tf': resource('b') });
+    repo.commit('main', { 'later.tf': resource('later') });
+    await world.deliver(pull.event());
+    expect(pull.status.description).toBe('Passed by preview: 1 to add in 1 project');
+  });
+
+  it('applies with no authors, no reactions, no empty tree, and statuses in another order', async () => {
+    const { repo, state } = realRepository(world);
+    const anonymous = (item) => ({ ...item, user: undefined, creator: undefined });
+    repo.rewrite = ({ route, body }, answer) => {
+      if (route.endsWith('/reactions')) throw new Refusal(404, 'Not Found');
+      if (body?.tree?.startsWith('4b825dc')) throw new Refusal(422, 'Tree SHA does not exist');
+      if (!/statuses|comments/.test(route)) return answer;
+      return Array.isArray(answer) ? answer.map(anonymous).sort((a, b) => a.id - b.id) : anonymous(answer);
     };
-  },
+    const pull = await approvedPull(world, repo);
+    expect(await world.say(pull, 'author', '/apply')).toContain('`prod` was applied');
+    expect([state.names(), world.ours(pull).length]).toEqual([['web'], 2]);
+  });
+
+  it('finds the pull request of a workflow run without a list of them', async () => {
+    const pull = repository().openPull({ 'b.tf': resource('b') });
+    pull.repo.rewrite = ({ route }, answer) => {
+      if (/^GET .*\/(pulls|statuses)$/.test(route)) throw new Refusal(404, 'Not Found');
+      return answer;
+    };
+    await world.deliver(pull.workflowCompleted());
+    expect([pull.status.state, pull.comments.length]).toEqual(['success', 1]);
+  });
+
+  it('runs no code of a fork that the event does not name', async () => {
+    const pull = realRepository(world).repo.openPull({ 'prod/web.tf': resource('web') });
+    const event = pull.event();
+    event.payload.pull_request.head.repo = { fork: true };
+    await world.deliver(event);
+    expect(pull.status.state).toBe('pending');
+  });
+
+  it('waits for an API that is behind its own event', async () => {
+    const pull = repository().openPull({ 'b.tf': resource('old') });
+    const stale = [pull.json];
+    pull.repo.rewrite = ({ route }, answer) => (route.endsWith('{pull_number}') && stale.pop()) || answer;
+    await world.deliver(pull.push({ 'b.tf': resource('new') }));
+    expect(world.reviewComment(pull).body).toContain('terraform_data.new');
+  });
+
+  it('fails the gate, and keeps the lock, when the result of an apply cannot be recorded', async () => {
+    const { repo, state } = realRepository(world);
+    const pull = await approvedPull(world, repo);
+    repo.rewrite = ({ route }, answer) => {
+      if (route.endsWith('/reviews') && state.names().length > 0) throw new Refusal(401, 'Bad credentials');
+      return answer;
+    };
+    await expect(world.say(pull, 'author', '/apply')).rejects.toThrow('Bad credentials');
+    expect([pull.status.state, repo.refs('refs/planwright').length]).toEqual(['error', 1]);
+  });
 });

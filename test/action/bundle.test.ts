@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { localState, resource, SETTINGS } from '../github/behaviour/driver';
@@ -6,6 +6,7 @@ import { driftingResource } from '../github/behaviour/fixtures';
 import { scratchDir } from '../support/files';
 import { startGitHub } from '../support/github/server.js';
 import { describeWith } from '../support/programs';
+import { until } from '../support/servers';
 import { runAction } from './runner';
 
 let github;
@@ -60,11 +61,11 @@ describe('the built Action', () => {
     const pull = newPull({ 'b.tf': resource('b') });
     pull.head = 'f'.repeat(40);
     const run = await runAction(github, pull.event());
-    expect([run.code, pull.status.state]).toEqual([1, 'error']);
+    expect([run.code, pull.status.state, run.outputs.passed]).toEqual([1, 'error', 'false']);
     expect(run.log).toMatch(/^::error::[^\n]*\n$/);
   });
 
-  it('fits 20,000 changes made elsewhere into a comment, and fails for a missing plan (dflook#133)', async () => {
+  it('fits 20,000 changes made elsewhere into a comment, and fails for a missing plan', async () => {
     const change = (index) => ({
       address: `aws_s3_object.file["é${index}"]`,
       ...{ mode: 'managed', type: 'aws_s3_object', name: 'file', index: `é${index}` },
@@ -91,7 +92,7 @@ describe('the built Action', () => {
 
 describeWith('terraform', 'the built Action with terraform', () => {
   it(
-    'applies only the approved plan, once, and shows neither a secret nor its token (atlantis#4060)',
+    'applies only the approved plan, once, and shows neither a secret nor its token',
     { timeout: 300_000 },
     async () => {
       const [state, web, token, secret] = [
@@ -151,4 +152,27 @@ resource "terraform_data" "db" {
       expect(readFileSync(seen, 'utf8')).not.toContain(token);
     },
   );
+
+  it('saves the state, fails the gate and ends its hold on the lock when the job is cancelled', async () => {
+    const [state, started] = [localState(), join(scratchDir(), 'started')];
+    const repo = github.createRepository({
+      [SETTINGS]: 'engine: terraform\napply:\n  approvals: 0\n',
+      'backend.tf': state.backend,
+    });
+    const pull = repo.openPull({
+      'main.tf': `${resource('first')}resource "terraform_data" "slow" {
+  input = terraform_data.first.id
+  provisioner "local-exec" {\n    command = "touch ${started} && exec sleep 100"\n  }\n}\n`,
+    });
+    await runAction(github, pull.event());
+    const cancel = async (child) => {
+      await until(() => existsSync(started));
+      for (const signal of ['SIGINT', 'SIGTERM']) child.kill(signal);
+    };
+    const { code } = await runAction(github, pull.comment('author', '/apply'), { onSpawn: cancel });
+    expect([code, pull.status.state, state.names()]).toEqual([1, 'failure', ['first', 'slow']]);
+    expect(pull.comments.at(-1).body).toContain('Some of its changes may have been made');
+    await runAction(github, pull.comment('author', '/unlock'));
+    expect(repo.refs('refs/planwright')).toEqual([]);
+  });
 });

@@ -39,6 +39,17 @@ it('retries a server error, and waits out a secondary rate limit', async () => {
   api.done();
 });
 
+it('waits as long as a refusal asks, whatever its words', async () => {
+  const api = nock(API).post(STATUS).reply(429, { message: 'Slow down' }, { 'retry-after': '0' });
+  api.post(STATUS).reply(201, {}).get(COMMENTS).query(true).reply(200, []).get(PULL).reply(200, pull);
+  api.post(COMMENTS).reply(404, { message: 'Not Found' });
+  expect(await deliverReview()).toEqual({
+    statusSet: true,
+    commented: false,
+    problems: [expect.stringContaining('There is no comment, because the token is read-only')],
+  });
+});
+
 it('keeps the status, and adds no second comment, when the comments cannot be read for an hour', async () => {
   const api = nock(API).post(STATUS).reply(201, {});
   api

@@ -14,11 +14,16 @@ export function runnerVariables(github, temp: string) {
 }
 
 /** Starts the built Action as a runner does: an event file, `INPUT_` variables, and no checkout. */
-export async function runAction(github, event, { token = github.issueToken(), workspace = {}, env = {} } = {}) {
+export async function runAction(
+  github,
+  event,
+  { token = github.issueToken(), workspace = {}, env = {}, onSpawn = undefined } = {},
+) {
   const temp = scratchDir({ 'event.json': JSON.stringify(event.payload), output: '', summary: '' });
   const cwd = scratchDir(workspace);
   const { code, stdout, stderr } = await runProgram(process.execPath, [await builtEntry('action')], {
     cwd,
+    onSpawn,
     env: {
       ...runnerVariables(github, temp),
       GITHUB_EVENT_NAME: event.name,

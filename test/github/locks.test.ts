@@ -4,8 +4,12 @@ import { releaseLocks, withLocks } from '../../src/github/locks/locks';
 import { Refusal } from '../../src/github/refusal';
 import { Session } from '../../src/github/session';
 import { scratchDir } from '../support/files';
-import { git } from '../support/github/git.js';
+import { Refusal as HttpRefusal } from '../support/github/http.js';
+import { readCommit, setRef, writeCommit } from '../support/github/objects.js';
+import { graphql } from '../support/github/routes.js';
 import { startGitHub } from '../support/github/server.js';
+
+const logger = { info: () => undefined, warn: () => undefined };
 
 let github;
 beforeAll(async () => void (github = await startGitHub(scratchDir())));
@@ -14,7 +18,6 @@ afterAll(() => github.close());
 
 async function setUp(overrides = {}) {
   const repo = github.createRepository({ 'main.tf': '' });
-  const logger = { info: () => undefined, warn: () => undefined };
   const octokit = await createClient(github.issueToken(), github.apiUrl, {}, logger);
   const host = {
     octokit,
@@ -33,6 +36,11 @@ const keep = (name: string) => async (touched: Set<string>) => void touched.add(
 /** Takes a lock, and never finishes, as if the run had crashed. */
 const crash = (session, pull) =>
   new Promise((held) => void withLocks(session, pull, ['prod'], () => new Promise(held)));
+
+function overwriteLock(repo, message: string) {
+  const tree = readCommit(repo.dir, repo.tip('main')).tree.sha;
+  setRef(repo.dir, repo.refs('refs/planwright')[0], writeCommit(repo.dir, { tree, message }));
+}
 
 it('gives the lock to exactly one of ten claims that all saw it free', async () => {
   const { repo, pull, session } = await setUp();
@@ -70,11 +78,48 @@ it('takes over from a run only once that is known to have ended, or by force', a
   expect(await withLocks(session, pull, ['prod'], async () => 'ran')).toBe('ran');
 });
 
+it('reclaims the lock of a pull request that no longer exists', async () => {
+  const { repo, pull, session } = await setUp();
+  const other = repo.openPull({ a: '' }).json;
+  await withLocks(session, pull, ['prod'], keep('prod'));
+  repo.pulls.delete(pull.number);
+  expect(await withLocks(session, other, ['prod'], async () => 'ran')).toBe('ran');
+});
+
+it('ends a run’s hold although GitHub fails at first, or its answer is lost', async () => {
+  const { repo, pull, session } = await setUp();
+  const failOnce = ({ route }) => {
+    if (!route.endsWith('graphql')) return;
+    github.intercept = undefined;
+    throw new HttpRefusal(502, 'Bad gateway');
+  };
+  await withLocks(session, pull, ['prod'], async () => void (github.intercept = failOnce));
+  expect(repo.refs('refs/planwright')).toEqual([]);
+
+  github.intercept = (request) => {
+    if (request.route.endsWith('graphql')) graphql({ ...request, github });
+    failOnce(request);
+  };
+  expect(await withLocks(session, pull, ['prod'], async () => 'ran')).toBe('ran');
+});
+
+it('releases its locks beside a ref that is none', async () => {
+  const { repo, pull, session } = await setUp();
+  await withLocks(session, pull, ['a', 'b'], async (touched) => void touched.add('a').add('b'));
+  overwriteLock(repo, 'Something else');
+  expect(await releaseLocks(session, 1)).toEqual({ released: ['b'], busy: [] });
+});
+
+it('says which permission a token lacks', async () => {
+  const octokit = await createClient(github.issueToken({ readOnly: true }), github.apiUrl, {}, logger);
+  const { pull, session } = await setUp({ octokit });
+  await expect(withLocks(session, pull, ['prod'], keep('prod'))).rejects.toThrow('`contents: write`');
+});
+
 it('refuses a lock from a newer version by name', async () => {
   const { repo, pull, session } = await setUp();
   await withLocks(session, pull, ['prod'], keep('prod'));
-  const newer = git(repo.dir, ['commit-tree', `${pull.head.sha}^{tree}`, '-m', '{"version":2}']);
-  git(repo.dir, ['update-ref', repo.refs('refs/planwright')[0], newer]);
+  overwriteLock(repo, '{"version":2}');
   await expect(withLocks(session, pull, ['prod'], keep('prod'))).rejects.toThrow(
     'lock of version 2, from a newer Planwright',
   );

@@ -9,12 +9,20 @@ import {
 } from '../../src/github/review/record';
 
 const noise = (seed) => createHash('sha256').update(String(seed)).digest('hex');
-const recordOf = (projects) => ({ head: 'a'.repeat(40), projects, diagnostics: [], waivers: [], followsLoss: false });
+const recordOf = (projects) => ({
+  head: 'a'.repeat(40),
+  projects,
+  diagnostics: [],
+  waivers: [],
+  applied: [],
+  followsLoss: false,
+});
 
 it('reads back a record, whatever the report holds and however lines end', () => {
   const record = recordOf([{ name: '--> <b>' }]);
-  const body = commentBody(`Report${encodeRecord(recordOf([]))}\nMore`, encodeRecord(record));
-  const stored = `${body.replaceAll('\n', '\r\n')}\r\n`;
+  const body = commentBody(`Report \t\n\0\ud83d${encodeRecord(recordOf([]))}\nMore`, encodeRecord(record));
+  const stored = `${body.replace(/\0|[ \t]+$/gm, '').replaceAll('\n', '\r\n')}\r\n`;
+  expect(body.isWellFormed()).toBe(true);
   expect([parseReviewComment(stored).record, sealOf(stored)]).toEqual([record, sealOf(body)]);
 });
 

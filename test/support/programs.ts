@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { existsSync, renameSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, inject } from 'vitest';
@@ -24,12 +24,14 @@ interface RunOptions {
   cwd?: string;
   env?: Record<string, string | undefined>;
   input?: string;
+  onSpawn?: (child: ChildProcess) => void;
 }
 
 /** Runs a program without blocking, so that servers in the test's own process can answer it. */
-export function runProgram(command: string, args: string[], { cwd, env, input }: RunOptions = {}) {
+export function runProgram(command: string, args: string[], { cwd, env, input, onSpawn }: RunOptions = {}) {
   return new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve, reject) => {
     const child = spawn(command, args, { cwd, env: { ...process.env, ...env } });
+    onSpawn?.(child);
     const output = { stdout: '', stderr: '' };
     child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
     child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));

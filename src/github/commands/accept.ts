@@ -13,7 +13,7 @@ import type { CommandContext } from './context';
 import { select } from './selection';
 
 const HEADINGS: Readonly<Record<GateState, string>> = {
-  success: '✅ Passed',
+  success: '⚠️ Passed',
   pending: '⏳ Waiting',
   failure: '❌ Blocked',
 };

@@ -9,7 +9,7 @@ import { byName } from '../review/combine';
 import { requireReview } from '../review/history';
 import { listNames } from '../review/presentation';
 import { publish } from '../review/publish';
-import { undoOverwrite } from '../review/pull-review';
+import { failingGateOnError, undoOverwrite } from '../review/pull-review';
 import {
   awaitsApply,
   findingsOf,
@@ -123,11 +123,13 @@ export async function apply(context: CommandContext): Promise<void> {
     await requireUnchanged(context, plans);
     await requireCurrentBase(context, assessment, names);
     const rollout = new Rollout(context, runner, assessment, record, touched);
-    try {
-      await rollout.run(new Set(names));
-    } finally {
-      if (rollout.results.length > 0) await publish(session, pull, assessment, rollout.results);
-    }
+    await failingGateOnError(session, pull, async () => {
+      try {
+        await rollout.run(new Set(names));
+      } finally {
+        if (rollout.results.length > 0) await publish(session, pull, assessment, rollout.results);
+      }
+    });
   });
   await undoOverwrite(session, pull, { runCode: true });
 }

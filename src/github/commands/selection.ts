@@ -11,10 +11,8 @@ import type { Command } from './grammar';
 
 type Selectable = Pick<Project, 'name' | 'dir' | 'workspace'>;
 
-export interface Selection<P> {
+interface Selection<P> {
   readonly projects: readonly P[];
-  /** Whether the command chose among the projects at all. */
-  readonly isExplicit: boolean;
   /** Whether it gave the head's hash in full. A short one is easy to forge. */
   readonly namesHead: boolean;
 }
@@ -58,5 +56,5 @@ export function select<P extends Selectable>(command: Command, all: readonly P[]
   );
   const isExplicit = names.length + dirs.length + command.workspaces.length > 0;
   if (isExplicit && projects.length === 0) refuseUnknown('that matches all of those flags', all);
-  return { projects, isExplicit, namesHead: hashes.includes(head.sha) };
+  return { projects, namesHead: hashes.includes(head.sha) };
 }

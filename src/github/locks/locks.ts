@@ -2,7 +2,7 @@
 import { markdownCode } from '../../review/report/escape';
 import type { PullRequest } from '../payloads';
 import { Refusal } from '../refusal';
-import type { Session } from '../session';
+import { unlessMissing, type Session } from '../session';
 import { draftLocks, listLocks, readLock, swapLocks, type Lock } from './refs';
 
 /** A run that has held a lock for longer than this is taken to be dead. */
@@ -20,7 +20,8 @@ async function requireAvailable(session: Session, lock: Lock, claimant: number):
         `If it has crashed, check the state, then comment \`/unlock -force\` on #${lock.pull}.`,
     );
   }
-  if (lock.pull !== claimant && (await session.pull(lock.pull)).state !== 'closed') {
+  const owner = lock.pull === claimant ? undefined : await unlessMissing(session.pull(lock.pull));
+  if (owner && owner.state !== 'closed') {
     throw new Refusal(`${locked}, which has applied it. Merge or close #${lock.pull}, or comment \`/unlock\` there.`);
   }
 }

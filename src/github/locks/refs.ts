@@ -1,12 +1,15 @@
 /** Locks as git refs. Each points at a commit whose message describes its holder. */
 import { createHash, randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { markdownCode } from '../../review/report/escape';
 import { Refusal } from '../refusal';
-import { statusOf, type Session } from '../session';
+import { lacksPermission, statusOf, unlessMissing, type Session } from '../session';
 
 const VERSION = 1;
 const NAMESPACE = 'planwright/locks/';
 const NO_COMMIT = '0'.repeat(40);
+const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
+const RETRY_WAITS_MS = [200, 1000, 5000];
 const UPDATE_REFS = 'mutation ($input: UpdateRefsInput!) { updateRefs(input: $input) { clientMutationId } }';
 
 export interface Holder {
@@ -58,34 +61,50 @@ async function lockAt(session: Session, ref: string, sha: string): Promise<Lock>
 
 export async function readLock(session: Session, project: string): Promise<Lock | undefined> {
   const ref = refOf(project);
-  try {
-    const route = 'GET /repos/{owner}/{repo}/git/ref/{ref}';
-    const { data } = await session.host.octokit.request(route, { ...session.repo, ref });
-    return await lockAt(session, `refs/${ref}`, data.object.sha);
-  } catch (error) {
-    if (statusOf(error) === 404) return undefined;
-    throw error;
-  }
+  const route = 'GET /repos/{owner}/{repo}/git/ref/{ref}';
+  const found = await unlessMissing(session.host.octokit.request(route, { ...session.repo, ref }));
+  return found && lockAt(session, `refs/${ref}`, found.data.object.sha);
 }
 
+/** Leaves out a ref that cannot be read as a lock, so that it does not keep the others from being released. */
 export async function listLocks(session: Session): Promise<Lock[]> {
   const route = 'GET /repos/{owner}/{repo}/git/matching-refs/{ref}';
   const { data: refs } = await session.host.octokit.request(route, { ...session.repo, ref: NAMESPACE });
-  return Promise.all(refs.map(({ ref, object }) => lockAt(session, ref, object.sha)));
+  const skip = (error: unknown): [] => {
+    if (!(error instanceof Refusal)) throw error;
+    session.host.logger.warn(error.message);
+    return [];
+  };
+  return (await Promise.all(refs.map(({ ref, object }) => lockAt(session, ref, object.sha).catch(skip)))).flat();
 }
 
-/** Makes the commits for new locks, which take effect when swapped in. They borrow the tree of the commit `like`. */
+async function draftLock(session: Session, holder: Holder, tree: string): Promise<Lock> {
+  // Without the nonce, two claims in one second could be the same commit, and each would take it for its own.
+  const message = JSON.stringify({ version: VERSION, ...holder, nonce: randomUUID() });
+  const route = 'POST /repos/{owner}/{repo}/git/commits';
+  const { data } = await session.host.octokit.request(route, { ...session.repo, message, tree, parents: [] });
+  return { ...holder, sha: data.sha };
+}
+
+/**
+ * Makes the commits for new locks, which take effect when swapped in. They hold no files, since a token may not add
+ * workflow files to a ref. Where the server does not know the empty tree, they borrow that of the commit `like`.
+ */
 export async function draftLocks(session: Session, holders: readonly Holder[], like: string): Promise<Lock[]> {
-  const tree = (await getCommit(session, like)).tree.sha;
-  const locks: Lock[] = [];
-  for (const holder of holders) {
-    // Without the nonce, two claims in one second could be the same commit, and each would take it for its own.
-    const message = JSON.stringify({ version: VERSION, ...holder, nonce: randomUUID() });
-    const route = 'POST /repos/{owner}/{repo}/git/commits';
-    const { data } = await session.host.octokit.request(route, { ...session.repo, message, tree, parents: [] });
-    locks.push({ ...holder, sha: data.sha });
-  }
-  return locks;
+  const draftAll = async (tree: string): Promise<Lock[]> => {
+    const locks: Lock[] = [];
+    for (const holder of holders) locks.push(await draftLock(session, holder, tree));
+    return locks;
+  };
+  return draftAll(EMPTY_TREE)
+    .catch(async (error: unknown) => {
+      if (statusOf(error) !== 404 && statusOf(error) !== 422) throw error;
+      return draftAll((await getCommit(session, like)).tree.sha);
+    })
+    .catch((error: unknown) => {
+      if (!lacksPermission(error)) throw error;
+      throw new Refusal('Planwright may not write the lock. Give it the permission `contents: write`, then try again.');
+    });
 }
 
 async function repositoryId({ host, repo, repository }: Session): Promise<string> {
@@ -113,15 +132,17 @@ async function updateRefs(session: Session, swaps: readonly Swap[]): Promise<voi
 
 /** Makes all of the changes or none. `false` means that somebody else changed one of the locks first. */
 export async function swapLocks(session: Session, swaps: readonly Swap[]): Promise<boolean> {
-  if (swaps.length === 0) return true;
-  try {
-    await updateRefs(session, swaps);
-    return true;
-  } catch (error) {
-    // The error does not tell a lost race from an outage, or from a success whose answer was lost. The refs do.
-    const current = await Promise.all(swaps.map(({ project }) => readLock(session, project)));
-    if (swaps.every(({ to }, index) => to?.sha === current[index]?.sha)) return true;
-    if (swaps.every(({ from }, index) => from?.sha === current[index]?.sha)) throw error;
-    return false;
+  for (let attempt = 0; ; attempt++) {
+    try {
+      await updateRefs(session, swaps);
+      return true;
+    } catch (error) {
+      // The error does not tell a lost race from an outage, or from a success whose answer was lost. The refs do.
+      const current = await Promise.all(swaps.map(({ project }) => readLock(session, project)));
+      if (swaps.every(({ to }, index) => to?.sha === current[index]?.sha)) return true;
+      if (swaps.some(({ from }, index) => from?.sha !== current[index]?.sha)) return false;
+      if (attempt === RETRY_WAITS_MS.length || lacksPermission(error)) throw error;
+      await sleep(RETRY_WAITS_MS[attempt]);
+    }
   }
 }

@@ -33,9 +33,10 @@ export function realProjects({ preview }: Assessment): Project[] {
   return preview.projects.filter(({ engine }) => engine !== 'preview');
 }
 
-/** Most reviews are previews with nothing to waive, and do not spend requests on their history. */
-export function needsHistory(assessment: Assessment): boolean {
-  const { settings, review } = assessment.preview;
-  const canBlock = settings.settings.gate.block.length > 0 || findingsOf(review.verdict).length > 0;
-  return canBlock || realProjects(assessment).length > 0;
+/** Most repositories have only previews, with nothing to waive, and spend no requests on the history of a review. */
+export function needsHistory({ preview }: Assessment): boolean {
+  const { engine, projects, gate } = preview.settings.settings;
+  const canBlock = gate.block.length > 0 || findingsOf(preview.review.verdict).length > 0;
+  const engines = [engine, ...[...projects, ...preview.projects].map((project) => project.engine ?? engine)];
+  return canBlock || engines.some((name) => name !== 'preview');
 }

@@ -18,23 +18,28 @@ export function byName<T extends { readonly name: string }>(items: readonly T[])
   return new Map(items.map((item) => [item.name, item]));
 }
 
-function recordPreview(engine: RecordedProject['engine'], result: ProjectResult): RecordedProject {
+function recordPreview(
+  engine: RecordedProject['engine'],
+  result: ProjectResult,
+  earlier: RecordedProject | undefined,
+  { comments }: Premature,
+): RecordedProject {
   const { name, dir, workspace } = result;
   const standing = standingOf(result);
   // Such a digest serves only to name a waiver, and hundreds of them would fill the comment.
+  if (standing.findings.length === 0) return { name, dir, workspace, engine, standing: { ...standing, digest: null } };
+  const premature = earlier?.standing.digest === result.digest ? earlier.premature : { reviews: [], comments };
+  return { name, dir, workspace, engine, standing, premature };
+}
+
+function recordPlan(engine: RecordedProject['engine'], result: ProjectResult, premature: Premature): RecordedProject {
+  const { name, dir, workspace, plan } = result;
+  const fingerprint = plan ? fingerprintPlan(plan) : undefined;
   return {
     name,
     dir,
     workspace,
     engine,
-    standing: standing.findings.length > 0 ? standing : { ...standing, digest: null },
-  };
-}
-
-function recordPlan(engine: RecordedProject['engine'], result: ProjectResult, premature?: Premature): RecordedProject {
-  const fingerprint = result.plan ? fingerprintPlan(result.plan) : undefined;
-  return {
-    ...recordPreview(engine, result),
     standing: standingOf(result),
     premature,
     fingerprint,
@@ -53,7 +58,7 @@ function prematureFor(
   return { ...now, reviews: earlier || lost ? now.reviews : [] };
 }
 
-/** `written` names the approvals and commands that exist as the new plans are shown. */
+/** `written` names the approvals and commands that exist as the new results are shown. */
 export function combine(
   { target, preview, expected }: Assessment,
   plans: readonly ProjectResult[],
@@ -63,11 +68,13 @@ export function combine(
   const followsLoss = history.lost || history.current?.record.followsLoss === true;
   const [previews, fresh] = [byName(preview.review.projects), byName(plans)];
   const earlierPlans = byName(history.current?.record.projects.filter(isPlanned) ?? []);
+  const lastShown = byName(history.latest?.record.projects ?? []);
+  const applied = plans.filter(({ outcome }) => outcome === 'applied').map(({ name }) => name);
   const carried: RecordedProject[] = [];
   const rows = expected.map(({ name, engine }): [RecordedProject, ProjectResult] => {
     const [previewed, planned, earlier] = [previews.get(name)!, fresh.get(name), earlierPlans.get(name)];
     if (planned) return [recordPlan(engine, planned, prematureFor(planned, earlier, followsLoss, written)), planned];
-    if (earlier?.engine !== engine) return [recordPreview(engine, previewed), previewed];
+    if (earlier?.engine !== engine) return [recordPreview(engine, previewed, lastShown.get(name), written), previewed];
     carried.push(earlier);
     return [earlier, resultFromOutline(earlier, previewed)];
   });
@@ -76,6 +83,7 @@ export function combine(
     projects: rows.map(([recorded]) => recorded),
     diagnostics: outlineDiagnostics(preview.review.diagnostics),
     waivers: history.latest?.record.waivers ?? [],
+    applied: [...new Set([...(history.latest?.record.applied ?? []), ...applied])],
     followsLoss,
   };
   const verdict = verdictOf(record, preview.settings.settings.gate);

@@ -1,9 +1,13 @@
 /** Writes a review to GitHub: first the status, which is the verdict, then the comment, whose failure changes nothing. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { listComments, writeReviewComment } from '../comments';
 import type { Comment, PullRequest } from '../payloads';
 import { describeFailure, shortSha, type Session } from '../session';
 import { setGate, type Status } from '../status';
 import { sealOf } from './record';
+
+/** How long GitHub's API is given, step by step, to catch up with its own event. */
+const LAG_STEPS_MS = [500, 2000, 8000];
 
 export interface Delivery {
   readonly statusSet: boolean;
@@ -48,4 +52,12 @@ async function comment(
 export async function newerHead(session: Session, pull: PullRequest): Promise<PullRequest | undefined> {
   const now = await session.pull(pull.number).catch(() => pull);
   return now.head.sha === pull.head.sha ? undefined : now;
+}
+
+/** Just after a push the API can still give the head `before` it, which would be taken for a newer one. */
+export async function awaitPush(session: Session, pull: PullRequest, before: string): Promise<void> {
+  for (const wait of LAG_STEPS_MS) {
+    if ((await newerHead(session, pull))?.head.sha !== before) return;
+    await sleep(wait);
+  }
 }

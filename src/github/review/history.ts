@@ -41,7 +41,7 @@ export async function requireReview(session: Session, pull: PullRequest): Promis
   if (current) return current;
   throw new Refusal(
     lost
-      ? 'The review comment was edited or deleted, so it no longer shows what was planned. Comment `/plan` to restore it.'
+      ? 'The review comment was edited or deleted, or another run is writing it. If none is, comment `/plan` to restore it.'
       : `Commit ${shortSha(pull.head.sha)} has no reviewed plan yet. Wait for it, or comment \`/plan\`.`,
   );
 }

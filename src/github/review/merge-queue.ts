@@ -14,7 +14,7 @@ async function usableHistory(
   group: MergeGroup,
   assessment: Assessment,
 ): Promise<[History, string[]]> {
-  const number = /\/pr-(\d+)-[0-9a-f]+$/.exec(group.head_ref ?? '')?.[1];
+  const number = /\/pr-(\d+)-[^/]+$/.exec(group.head_ref ?? '')?.[1];
   if (number === undefined || !needsHistory(assessment)) return [NO_HISTORY, []];
   const pull = await session.pull(Number(number));
   const { current } = await loadHistory(session, pull, await listComments(session, pull.number));

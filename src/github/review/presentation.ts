@@ -1,8 +1,9 @@
 /** A verdict in words: the status's state and line, and the report's next action and notes. */
 import { countOf } from '../../language/text';
-import { countChanges, describeCounts, type ChangeCounts } from '../../review/plans/actions';
+import { describeCounts } from '../../review/plans/actions';
 import { markdownCode } from '../../review/report/escape';
 import { markdownReport } from '../../review/report/markdown';
+import { totalChanges } from '../../review/report/summary';
 import type { Review, SourceLocation, Verdict } from '../../review/result';
 import type { GateState } from '../host';
 import type { Session } from '../session';
@@ -17,14 +18,6 @@ export function stateOf({ passed, blockers }: Verdict): GateState {
   return blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied') ? 'pending' : 'failure';
 }
 
-export function totalChanges({ projects }: Review): ChangeCounts {
-  const total = countChanges({ format_version: '1' });
-  for (const counts of projects.flatMap(({ plan }) => (plan ? [countChanges(plan)] : []))) {
-    for (const key of Object.keys(total) as (keyof ChangeCounts)[]) total[key] += counts[key];
-  }
-  return total;
-}
-
 export function describeBlockers({ blockers }: Verdict): string {
   const first = blockers.find(({ kind }) => kind === 'error') ?? blockers[0]!;
   return blockers.length > 1 ? `${first.message} (and ${blockers.length - 1} more)` : first.message;
@@ -34,7 +27,7 @@ export function describeReview(review: Review): string {
   const { verdict, projects } = review;
   if (!verdict.passed) return describeBlockers(verdict);
   if (projects.length === 0) return 'No Terraform project is affected';
-  const totals = `${describeCounts(totalChanges(review))} in ${countOf(projects.length, 'project')}`;
+  const totals = `${describeCounts(totalChanges(projects))} in ${countOf(projects.length, 'project')}`;
   if (projects.some(({ engine }) => engine === 'preview')) return `Passed by preview: ${totals}`;
   const isApplied = projects.every(({ outcome }) => outcome === 'applied' || outcome === 'no-changes');
   return `${isApplied && projects.some(({ outcome }) => outcome === 'applied') ? 'Applied' : 'Planned'}: ${totals}`;
@@ -53,6 +46,13 @@ export function notesOn({ record, carried }: Combined): string[] {
     const projects = waivers.filter((waiver) => waiver.by === by).map(({ project }) => project);
     return `${markdownCode(by)} accepted the findings of ${listNames(projects)}.`;
   });
+  const dropped = record.applied.filter((name) => !digests.has(name));
+  if (dropped.length > 0) {
+    notes.push(
+      `⚠️ ${listNames(dropped)} was applied from an earlier commit, and this one no longer changes it. ` +
+        'What was applied is still there: touch the project to plan its undoing.',
+    );
+  }
   const outlined = carried.filter(({ standing }) => standing.outcome !== 'no-changes').map(({ name }) => name);
   if (outlined.length > 0) {
     notes.push(

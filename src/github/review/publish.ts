@@ -7,7 +7,7 @@ import { listComments, MAX_COMMENT_BYTES } from '../comments';
 import type { Comment, PullRequest } from '../payloads';
 import { isTrusted } from '../permissions';
 import { Refusal } from '../refusal';
-import { describeFailure, type Session } from '../session';
+import { describeFailure, unlessMissing, type Session } from '../session';
 import { setGate } from '../status';
 import { needsHistory, type Assessment } from './assessment';
 import { combine, type Combined } from './combine';
@@ -18,8 +18,6 @@ import { awaitsApply, commentBody, encodeRecord, type Premature } from './record
 
 /** Left free for the line and the waivers that `/accept` adds. */
 const ROOM_FOR_UPDATE = 3000;
-
-const NOTHING_WRITTEN: Premature = { reviews: [], comments: [] };
 
 interface Past {
   readonly history: History;
@@ -38,15 +36,23 @@ async function lookBack(session: Session, pull: PullRequest): Promise<Past> {
   }
 }
 
-async function writtenSoFar(session: Session, pull: PullRequest, { history, comments = [] }: Past): Promise<Premature> {
-  const reviews = history.lost || history.current ? await listReviews(session, pull.number) : [];
-  const changesState = ({ body }: Comment): boolean => {
-    const command = parseComment(body ?? '');
-    return command !== undefined && 'name' in command && command.name !== 'plan' && command.name !== 'help';
-  };
+function actsOnReview({ body }: Comment): boolean {
+  const command = parseComment(body ?? '');
+  return command !== undefined && 'name' in command && command.name !== 'plan' && command.name !== 'help';
+}
+
+/** Approvals are read only where a new plan can take the place of one that was approved. */
+async function writtenSoFar(
+  session: Session,
+  pull: PullRequest,
+  { history, comments = [] }: Past,
+  hasPlans: boolean,
+): Promise<Premature> {
+  const mayReplace = hasPlans && (history.lost || history.current !== undefined);
+  const reviews = (mayReplace && (await unlessMissing(listReviews(session, pull.number)))) || [];
   return {
     reviews: reviews.filter(({ commit_id }) => commit_id === pull.head.sha).map(({ id }) => id),
-    comments: comments.filter(changesState).map(({ id }) => id),
+    comments: comments.filter(actsOnReview).map(({ id }) => id),
   };
 }
 
@@ -82,9 +88,10 @@ async function composeBody(
 export async function publishInterim(session: Session, pull: PullRequest, assessment: Assessment): Promise<void> {
   const status = { state: 'pending', description: 'Planning' } as const;
   await setGate(session, pull, status);
-  const { history, comments } = await lookBack(session, pull);
+  const past = await lookBack(session, pull);
+  const { history, comments } = past;
   if (history.current || history.lost) return;
-  const combined = combine(assessment, [], history, NOTHING_WRITTEN);
+  const combined = combine(assessment, [], history, await writtenSoFar(session, pull, past, false));
   const action = 'Wait for the real plans, which will replace this preview.';
   await deliver(session, pull, status, await composeBody(session, assessment, combined, action), comments);
 }
@@ -97,7 +104,7 @@ export async function publish(
   plans: readonly ProjectResult[],
 ): Promise<Delivery> {
   const past = needsHistory(assessment) ? await lookBack(session, pull) : { history: NO_HISTORY };
-  const written = plans.length > 0 ? await writtenSoFar(session, pull, past) : NOTHING_WRITTEN;
+  const written = await writtenSoFar(session, pull, past, plans.length > 0);
   const combined = combine(assessment, plans, past.history, written);
   const { review, record } = combined;
   const status = { state: stateOf(review.verdict), description: describeReview(review) };

@@ -14,7 +14,7 @@ interface ReviewOptions {
 }
 
 /** Runs `work`, and never leaves the gate pending, or as it was, if `work` breaks down. */
-async function failingGateOnError<T>(session: Session, pull: PullRequest, work: () => Promise<T>): Promise<T> {
+export async function failingGateOnError<T>(session: Session, pull: PullRequest, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
@@ -62,7 +62,9 @@ export async function reviewPull(session: Session, pull: PullRequest, { runCode 
 export async function undoOverwrite(session: Session, pull: PullRequest, options: ReviewOptions): Promise<void> {
   const { isSerial, reviewer } = session.host;
   const newer = isSerial || reviewer.externalPlans ? undefined : await newerHead(session, pull);
-  if (newer && (await latestSeal(session, newer.head.sha, newer.number)) !== undefined) {
-    await session.attempt('review the newer commit again', () => reviewPull(session, newer, options));
-  }
+  if (!newer) return;
+  await session.attempt('review the newer commit again', async () => {
+    if ((await latestSeal(session, newer.head.sha, newer.number)) !== undefined)
+      await reviewPull(session, newer, options);
+  });
 }

@@ -45,6 +45,8 @@ export interface ReviewRecord {
   /** Faults outside any project. */
   readonly diagnostics: readonly JsonDiagnostic[];
   readonly waivers: readonly Acceptance[];
+  /** The projects that this pull request has applied, from any of its commits. */
+  readonly applied: readonly string[];
   /** An earlier record of this commit was lost, so there is no telling which plans its approvers saw. */
   readonly followsLoss: boolean;
 }
@@ -85,11 +87,18 @@ export function encodeRecord(record: ReviewRecord): string {
 }
 
 export function commentBody(report: string, encodedRecord: string): string {
-  return `${REVIEW_MARKER}\n${report.trim()}${encodedRecord}`;
+  // Through UTF-8, so that half of a clipped surrogate pair is sent as it is hashed.
+  return `${REVIEW_MARKER}\n${Buffer.from(report).toString().trim()}${encodedRecord}`;
 }
 
+/** Without what a server may change in storing it: the ends of lines, and NUL. */
 function normalized(body: string): string {
-  return body.replaceAll('\r\n', '\n').trim();
+  return body
+    .replaceAll('\0', '')
+    .split(/\r\n?|\n/)
+    .map((line) => line.trimEnd())
+    .join('\n')
+    .trim();
 }
 
 export function sealOf(body: string): string {

@@ -7,8 +7,13 @@ import type { ProjectResult } from '../result';
 import { publishPlan } from './publish';
 import { readPlanFile } from './read';
 
-/** The result for a plan that was made elsewhere. A file that is no plan gives a failed project. */
-export async function externalProject(path: string, name: string, dir = '.'): Promise<ProjectResult> {
+/** The result for a plan that was made elsewhere. A file that is no plan gives a failed project. `secrets` are masked. */
+export async function externalProject(
+  path: string,
+  name: string,
+  dir = '.',
+  secrets: readonly string[] = [],
+): Promise<ProjectResult> {
   const project = { name, dir, workspace: 'default', engine: 'external', locations: {}, dependsOn: [] } as const;
   let raw: JsonPlan;
   try {
@@ -22,7 +27,7 @@ export async function externalProject(path: string, name: string, dir = '.'): Pr
     'Incomplete plan',
     'Planning stopped at an error, which is in the log of the run that made it.',
   );
-  const published = await publishPlan(raw, raw.errored ? [toJsonDiagnostic(incomplete)] : [], project);
+  const published = await publishPlan(raw, raw.errored ? [toJsonDiagnostic(incomplete)] : [], { ...project, secrets });
   const { moves, hazards } = await suggestMoves(raw, project);
   const found = findHazards([{ ...project, plan: published.plan }]).flat();
   return { ...project, ...published, suggestedMoves: moves, hazards: [...found, ...hazards] };

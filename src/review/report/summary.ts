@@ -1,7 +1,7 @@
 /** What the terminal and the Markdown report both say about a review as a whole. */
 import { countOf } from '../../language/text';
 import type { JsonPlan } from '../../runtime/plan/json-plan';
-import { countChanges, describeCounts } from '../plans/actions';
+import { countChanges, describeCounts, type ChangeCounts } from '../plans/actions';
 import type { Outcome, ProjectResult, Review, SuggestedMove } from '../result';
 
 export const PREVIEW_CAVEAT =
@@ -37,18 +37,23 @@ export function hasPreview(review: Review): boolean {
   return review.projects.some(({ engine }) => engine === 'preview');
 }
 
+/** A deleted project counts for nothing, since its plan is never applied. */
+export function totalChanges(projects: readonly ProjectResult[]): ChangeCounts {
+  const totals = countChanges({ format_version: '' });
+  for (const { plan, abandonsState } of projects) {
+    if (!plan || abandonsState) continue;
+    const counts = countChanges(plan);
+    for (const name of Object.keys(totals) as (keyof ChangeCounts)[]) totals[name] += counts[name];
+  }
+  return totals;
+}
+
 /** The totals of all projects that are still to be applied: `2 to add, 1 to destroy`, `1 error`. */
 export function reviewTotals({ projects, diagnostics }: Review): string {
   const errors = [...diagnostics, ...projects.flatMap((project) => project.diagnostics)].filter(
     ({ severity }) => severity === 'error',
   );
-  const totals = countChanges({ format_version: '' });
-  for (const project of projects) {
-    const plan = pendingPlan(project);
-    if (!plan) continue;
-    for (const [name, count] of Object.entries(countChanges(plan)))
-      totals[name as keyof typeof totals] += count as number;
-  }
+  const totals = totalChanges(projects.filter(pendingPlan));
   // Outputs follow from the resources, and a headline has little room.
   if (totals.add + totals.change + totals.destroy > 0) totals.outputs = 0;
   const applied = projects.filter(({ outcome }) => outcome === 'applied').length;

@@ -6,7 +6,7 @@ const REQUIRE_APPLY = 'gate:\n  require: apply\n';
 const NO_APPROVALS = 'apply:\n  approvals: 0\n';
 
 export function applyTests(world: World) {
-  it('shows the preview first, and passes once the projects are applied one by one (atlantis#453, #6461)', async () => {
+  it('shows the preview first, and passes once the projects are applied one by one', async () => {
     const other = localState();
     const { repo, state } = realRepository(world, REQUIRE_APPLY, { 'test/backend.tf': other.backend });
     const before = world.github.requests.length;
@@ -23,7 +23,7 @@ export function applyTests(world: World) {
     expect(await world.say(pull, 'author', '/apply')).toContain('nothing left to apply');
   });
 
-  it('needs a writer, a ready pull request and standing approvals by other writers (digger#577, #2668)', async () => {
+  it('needs a writer, a ready pull request and standing approvals by other writers', async () => {
     const { repo, state } = realRepository(world);
     const pull = await world.open(repo, { 'prod/web.tf': resource('web') }, { draft: true });
     expect(await world.say(pull, 'visitor', '/apply')).toContain('needs write permission');
@@ -41,7 +41,32 @@ export function applyTests(world: World) {
     expect(state.names()).toEqual([]);
   });
 
-  it('voids plans and approvals on a push (atlantis#1122, #1508; digger#1082)', async () => {
+  it('applies whatever other checks say, and notes a project that a later commit drops', async () => {
+    const { repo, state } = realRepository(world, REQUIRE_APPLY);
+    const pull = await approvedPull(world, repo);
+    const others = { sha: pull.head, creator: { login: 'ci[bot]' } };
+    repo.statuses.unshift({ ...others, id: world.github.nextId(), context: 'lint', state: 'failure' });
+    repo.statuses.unshift({ ...others, id: world.github.nextId(), context: 'build', state: 'pending' });
+    await world.say(pull, 'author', '/apply');
+    expect([state.names(), pull.status.state]).toEqual([['web'], 'success']);
+
+    await world.deliver(pull.push({ 'prod/web.tf': null }));
+    expect(world.reviewComment(pull).body).toContain('`prod` was applied from an earlier commit');
+    expect(await world.say(pull, 'author', '/apply')).toContain('affects no project');
+  });
+
+  it('waits for the apply of a plan that only changes state, and does not call it an update', async () => {
+    const { repo } = realRepository(world, REQUIRE_APPLY + NO_APPROVALS);
+    const pull = await world.open(repo, { 'prod/outputs.tf': 'output "size" {\n  value = 1\n}\n' });
+    expect([pull.status.state, world.reviewComment(pull).body]).toEqual([
+      'pending',
+      expect.stringContaining('State only'),
+    ]);
+    await world.say(pull, 'author', '/apply');
+    expect(pull.status).toMatchObject({ state: 'success', description: 'Applied: 1 output change in 1 project' });
+  });
+
+  it('voids plans and approvals on a push', async () => {
     const { repo, state } = realRepository(world);
     const pull = await approvedPull(world, repo);
     const push = pull.push({ 'prod/db.tf': resource('db') });
@@ -63,7 +88,7 @@ export function applyTests(world: World) {
     ]);
   });
 
-  it('refuses a plan that has drifted, and wants its successor approved (atlantis#3372)', async () => {
+  it('refuses a plan that has drifted, and wants its successor approved', async () => {
     const { repo, state } = realRepository(world);
     const { code, drift } = driftingResource();
     const pull = await world.open(repo, { 'prod/web.tf': code });
@@ -104,7 +129,7 @@ export function applyTests(world: World) {
     expect(state.names()).toEqual(['web']);
   });
 
-  it('plans a dependent again, and waits for review if its plan changed (atlantis#2243)', async () => {
+  it('plans a dependent again, and waits for review if its plan changed', async () => {
     const app = localState();
     const { repo, state } = realRepository(world, REQUIRE_APPLY, { 'app/backend.tf': app.backend });
     const pull = await world.open(repo, {

@@ -29,7 +29,7 @@ export function commandTests(world: World) {
     expect(world.ours(pull)).toEqual([]);
   });
 
-  it('selects among known projects, and passes nothing on (atlantis#6225)', async () => {
+  it('selects among known projects, and passes nothing on', async () => {
     const pull = previewed();
     expect(await world.say(pull, 'author', '/plan prdo')).toContain('Did you mean `prod`?');
     expect(await world.say(pull, 'author', '/plan -w "$(id)"')).toContain('affects no project');

@@ -16,7 +16,7 @@ export function gateTests(world: World) {
     return pull.repo.status(event.payload.merge_group.head_sha);
   };
 
-  it('passes a pull request with no Terraform (atlantis#1998)', async () => {
+  it('passes a pull request with no Terraform', async () => {
     const pull = await world.open(guarded(), { 'README.md': 'Words' });
     expect(pull.status).toMatchObject({ state: 'success', description: 'No Terraform project is affected' });
   });
@@ -26,7 +26,7 @@ export function gateTests(world: World) {
     expect(pull.status.state).toBe('failure');
     expect(await world.say(pull, 'author', '/accept')).toContain('Maintain or Admin');
     expect(await world.say(pull, 'maintainer', '/accept')).toContain('The gate now passes');
-    expect(world.reviewComment(pull).body).toMatch(/## ✅ Passed: 1 to destroy\s+.*`maintainer` accepted the findings/);
+    expect(world.reviewComment(pull).body).toMatch(/## ⚠️ Passed: 1 to destroy\s+.*`maintainer` accepted the findings/);
     expect(pull.status.state).toBe('success');
 
     await world.deliver(pull.push({ 'README.md': 'The same plan' }));
@@ -36,15 +36,35 @@ export function gateTests(world: World) {
     expect(pull.status.state).toBe('failure');
   });
 
+  it('does not let an acceptance cover findings that came after it was written', async () => {
+    const pull = await world.open(guarded(), { 'db.tf': null });
+    const early = pull.comment('maintainer', '/accept');
+    await world.deliver(pull.push({ 'queue.tf': null }));
+    await world.deliver(early);
+    expect(world.ours(pull).at(-1).body).toContain('newer than the command');
+    expect(pull.status.state).toBe('failure');
+  });
+
+  it('holds a deleted project that has state until a maintainer accepts it, and counts no destroy', async () => {
+    const { repo } = realRepository(world, '', { 'prod/web.tf': resource('web') });
+    const pull = await world.open(repo, { 'prod/backend.tf': null, 'prod/web.tf': null });
+    expect(pull.status).toMatchObject({ state: 'failure', description: expect.stringContaining('unmanaged') });
+    await world.say(pull, 'maintainer', '/accept');
+    await world.deliver(pull.event('reopened'));
+    expect(pull.status).toMatchObject({ state: 'success', description: expect.not.stringContaining('destroy') });
+  });
+
   it('trusts no waiver that is copied from another pull request, with a status to vouch for it', async () => {
     const repo = guarded();
     const accepted = await world.open(repo, { 'db.tf': null });
     await world.say(accepted, 'maintainer', '/accept');
     const { body } = world.reviewComment(accepted);
-    const pull = await world.open(repo, { 'db.tf': null });
+    const pull = await world.open(repo, {}, { head: accepted.head });
     world.reviewComment(pull).body = body;
     const target_url = accepted.status.target_url.replace('#planwright-1-', '#planwright-2-');
-    repo.statuses.unshift({ ...accepted.status, target_url, creator: { login: 'author' } });
+    for (const creator of [{ login: 'author' }, null]) {
+      repo.statuses.unshift({ ...accepted.status, id: world.github.nextId(), sha: pull.head, target_url, creator });
+    }
     await world.deliver(pull.event('reopened'));
     expect(pull.status.state).toBe('failure');
   });
@@ -58,7 +78,7 @@ export function gateTests(world: World) {
     expect(pull.status.state).toBe('failure');
   });
 
-  it('gives a fork only the preview, until a maintainer names its commit (atlantis#6529)', async () => {
+  it('gives a fork only the preview, until a maintainer names its commit', async () => {
     const pull = realRepository(world).repo.openPull(
       { 'prod/web.tf': resource('web') },
       { fork: true, author: 'visitor' },
@@ -75,7 +95,7 @@ export function gateTests(world: World) {
     expect(pull.status).toMatchObject({ state: 'success', description: 'Planned: 1 to add in 1 project' });
   });
 
-  it('evaluates the merge queue’s commit (atlantis#5603)', async () => {
+  it('evaluates the merge queue’s commit', async () => {
     const repo = world.github.createRepository({ 'main.tf': 'variable "size" {\n  default = 1\n}\n' });
     const pull = await world.open(repo, { 'b.tf': resource('b', '${var.size}') });
     repo.commit('main', { 'main.tf': '' });

@@ -3,7 +3,7 @@ import { holdRequest, type World } from './driver';
 import { approvedPull, realRepository } from './fixtures';
 
 export function lockTests(world: World) {
-  it('holds a project from apply until close, and reclaims it from a closed owner (atlantis#1202)', async () => {
+  it('holds a project from apply until close, and reclaims it from a closed owner', async () => {
     const { repo, state } = realRepository(world);
     const [first, second] = [await approvedPull(world, repo, 'first'), await approvedPull(world, repo, 'second')];
     expect(repo.refs('refs/planwright')).toEqual([]);

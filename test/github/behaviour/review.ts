@@ -7,7 +7,7 @@ const isCommentWrite = ({ route }) => /^(POST|PATCH) .*\/issues\/.*comments(\/\{
 export function reviewTests(world: World) {
   const repository = (files = {}) => world.github.createRepository({ 'main.tf': resource('a'), ...files });
 
-  it('keeps one comment up to date, in few requests (atlantis#4932)', async () => {
+  it('keeps one comment up to date, in few requests', async () => {
     const pull = repository().openPull({ 'b.tf': resource('b') });
     const before = world.github.requests.length;
     await world.deliver(pull.event());
@@ -31,7 +31,7 @@ export function reviewTests(world: World) {
     expect(world.ours(pull).map(({ body }) => body)).toEqual([expect.stringContaining('terraform_data.c')]);
   });
 
-  it('plans the callers of an edited module, and the readers of an edited file (atlantis#588, #158)', async () => {
+  it('plans the callers of an edited module, and the readers of an edited file', async () => {
     const repo = world.github.createRepository({
       'modules/m/main.tf': resource('inner'),
       'caller/main.tf': 'module "m" {\n  source = "../modules/m"\n}\n',
@@ -51,7 +51,7 @@ export function reviewTests(world: World) {
     expect(pull.status.description).toContain(': 1 to add in');
   });
 
-  it('keeps the verdict when the comment fails (atlantis#1192)', async () => {
+  it('keeps the verdict when the comment fails', async () => {
     world.github.intercept = (request) => {
       if (isCommentWrite(request)) throw new Refusal(422, 'Validation Failed');
     };
@@ -59,7 +59,7 @@ export function reviewTests(world: World) {
     expect([pull.status.state, pull.comments]).toEqual(['success', []]);
   });
 
-  it('leaves the newer review alone when an older commit’s event comes late (atlantis#221)', async () => {
+  it('leaves the newer review alone when an older commit’s event comes late', async () => {
     const pull = repository().openPull({ 'b.tf': resource('old') });
     const late = pull.event();
     await world.deliver(pull.push({ 'b.tf': resource('new', '${var.missing}') }));
@@ -89,7 +89,7 @@ export function reviewTests(world: World) {
     ]);
   });
 
-  it('keeps values out of the comment and its record when asked to (digger#2677)', async () => {
+  it('keeps values out of the comment and its record when asked to', async () => {
     const repo = repository({ [SETTINGS]: 'comment:\n  detail: addresses\n' });
     const pull = await world.open(repo, { 'b.tf': resource('b', 'plain-to-see') });
     expect(world.reviewComment(pull).body).toContain('terraform_data.b');

@@ -1,4 +1,4 @@
-/** What every host must do. Test titles name the failures of other bots that they guard against. */
+/** What every host must do. */
 import { describe } from 'vitest';
 import { applyTests } from './apply';
 import { commandTests } from './commands';

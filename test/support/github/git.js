@@ -1,71 +1,49 @@
-/** The git side of the stand-in: real bare repositories, served by git's own HTTP back end. */
+/** The git side of the stand-in: real bare repositories, served by git's own `upload-pack`. */
 import { execFileSync, spawn } from 'node:child_process';
-import { appendFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createGunzip } from 'node:zlib';
+import { readRefs, setRef, writeCommit } from './objects.js';
 
 const ENV = { PATH: process.env.PATH, GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
-const IDENTITY = ['-c', 'user.name=author', '-c', 'user.email=author@example.com'];
 
-export function git(dir, args, input) {
-  const options = { env: ENV, input, encoding: 'utf8', stdio: 'pipe' };
-  return execFileSync('git', ['--git-dir', dir, ...IDENTITY, ...args], options).trim();
-}
-
-export function initRepository(dir, defaultBranch) {
-  git(dir, ['init', '--quiet', '--bare', '--template=', `--initial-branch=${defaultBranch}`]);
-  appendFileSync(join(dir, 'config'), '[uploadpack]\n\tallowAnySHA1InWant = true\n\tallowFilter = true\n');
-}
-
-let commits = 0;
-
-/** Points `ref` at a new commit that changes `files` in `parent`; `null` deletes a file. Gives its hash. */
-export function commitFiles(dir, ref, parent, files) {
-  const data = (text) => `data ${Buffer.byteLength(text)}\n${text}\n`;
-  const changes = Object.entries(files).map(([path, text]) =>
-    text === null ? `D ${path}\n` : `M 100644 inline ${path}\n${data(text)}`,
-  );
-  const script = [
-    `commit ${ref}\nmark :1\ncommitter author <author@example.com> ${1_700_000_000 + ++commits} +0000\n`,
-    data(`Change ${commits}`),
-    parent ? `from ${parent}\n` : '',
-    ...changes,
-    '\nget-mark :1\n',
-  ];
-  return git(dir, ['fast-import', '--quiet', '--force'], script.join(''));
+export function git(dir, args) {
+  return execFileSync('git', ['--git-dir', dir, ...args], { env: ENV, encoding: 'utf8', stdio: 'pipe' }).trim();
 }
 
 /** Points `ref` at a merge of two commits that do not conflict. Gives its hash. */
 export function mergeCommits(dir, ref, base, head) {
   const tree = git(dir, ['merge-tree', '--write-tree', base, head]);
-  const sha = git(dir, ['commit-tree', tree, '-p', base, '-p', head, '-m', 'Merge']);
-  git(dir, ['update-ref', ref, sha]);
-  return sha;
+  return setRef(dir, ref, writeCommit(dir, { tree, parents: [base, head], message: 'Merge' }));
 }
 
-/** Answers a fetch from the repository in `dir`. `path` is what follows the repository's name. */
-export function serveGit(dir, path, url, request, response) {
-  const backend = spawn('git', ['http-backend'], {
+const packet = (line) => `${(line.length + 5).toString(16).padStart(4, '0')}${line}\n`;
+
+/** What `upload-pack` greets with in version 2 of the protocol, whatever the repository. */
+const CAPABILITIES = `${['version 2', 'ls-refs', 'fetch=shallow filter', 'object-format=sha1'].map(packet).join('')}0000`;
+
+function serveFile({ dir }, path, response) {
+  if (path === 'info/refs') response.end([...readRefs(dir)].map(([ref, sha]) => `${sha}\t${ref}\n`).join(''));
+  else if (existsSync(join(dir, path))) response.end(readFileSync(join(dir, path)));
+  else response.writeHead(404).end();
+}
+
+/** Answers a fetch from `repo`. `path` is what follows the repository's name. */
+export function serveGit(repo, path, request, response) {
+  if (repo.protocol === 'dumb') return serveFile(repo, path, response);
+  const isGreeting = request.method === 'GET';
+  const protocol = repo.protocol === 'v2' ? (request.headers['git-protocol'] ?? '') : '';
+  response.writeHead(200, {
+    'content-type': `application/x-git-upload-pack-${isGreeting ? 'advertisement' : 'result'}`,
+  });
+  if (isGreeting && protocol === 'version=2') return void response.end(CAPABILITIES);
+  if (isGreeting) response.write(`${packet('# service=git-upload-pack')}0000`);
+  const options = ['--stateless-rpc', ...(isGreeting ? ['--advertise-refs'] : [])];
+  const { stdin, stdout } = spawn('git', ['upload-pack', ...options, repo.dir], {
     stdio: ['pipe', 'pipe', 'ignore'],
-    env: {
-      ...ENV,
-      GIT_PROJECT_ROOT: dir,
-      GIT_HTTP_EXPORT_ALL: '1',
-      GIT_PROTOCOL: request.headers['git-protocol'] ?? '',
-      PATH_INFO: path,
-      QUERY_STRING: url.search.slice(1),
-      REQUEST_METHOD: request.method,
-      CONTENT_TYPE: request.headers['content-type'] ?? '',
-      HTTP_CONTENT_ENCODING: request.headers['content-encoding'] ?? '',
-    },
+    env: { ...ENV, GIT_PROTOCOL: protocol },
   });
-  request.pipe(backend.stdin).on('error', () => response.destroy());
-  const chunks = [];
-  backend.stdout.on('data', (chunk) => chunks.push(chunk));
-  backend.on('close', () => {
-    const output = Buffer.concat(chunks);
-    const end = output.indexOf('\r\n\r\n');
-    const lines = output.subarray(0, end).toString().split('\r\n');
-    const { Status = '200', ...headers } = Object.fromEntries(lines.map((line) => line.split(': ')));
-    response.writeHead(parseInt(Status), headers).end(output.subarray(end + 4));
-  });
+  const body = request.headers['content-encoding'] === 'gzip' ? request.pipe(createGunzip()) : request;
+  body.pipe(stdin).on('error', () => response.destroy());
+  stdout.pipe(response);
 }

@@ -1,5 +1,6 @@
 /** A repository on the stand-in, and what people do to it. Each act gives the event that GitHub would send. */
-import { commitFiles, git, initRepository, mergeCommits } from './git.js';
+import { mergeCommits } from './git.js';
+import { commitFiles, initRepository, readRefs, setRef } from './objects.js';
 
 export function account(login) {
   return { login, type: login.endsWith('[bot]') ? 'Bot' : 'User' };
@@ -19,8 +20,12 @@ export class Repository {
   /** Newest first, as GitHub lists them. */
   statuses = [];
   checkRuns = [];
-  /** The status of each workflow run, by id. */
+  /** Each workflow run's `status` and `run_attempt`, by id. */
   workflowRuns = new Map();
+  /** How git is served: `v2` as on GitHub, `v0` with no fetching by hash, or `dumb` as plain files. */
+  protocol = 'v2';
+  /** Called with each API request and its answer. It gives the answer to send, or throws a `Refusal`. */
+  rewrite = undefined;
   #branches = new Map();
 
   constructor(github, dir, fullName, files) {
@@ -65,14 +70,14 @@ export class Repository {
 
   /** The names of the refs under `prefix`. */
   refs(prefix) {
-    return git(this.dir, ['for-each-ref', '--format=%(refname)', prefix]).split('\n').filter(Boolean);
+    return [...readRefs(this.dir).keys()].filter((ref) => ref.startsWith(prefix));
   }
 
   /** Takes `author`, `base`, `draft`, `fork`, and `head` to propose a commit that exists already. */
   openPull(files, options = {}) {
     const pull = new PullRequest(this, this.pulls.size + 1, options);
     this.pulls.set(pull.number, pull);
-    if (options.head) git(this.dir, ['update-ref', `refs/pull/${pull.number}/head`, options.head]);
+    if (options.head) setRef(this.dir, `refs/pull/${pull.number}/head`, options.head);
     else pull.push(files);
     return pull;
   }
@@ -122,8 +127,10 @@ class PullRequest {
   }
 
   push(files) {
-    this.head = commitFiles(this.repo.dir, `refs/pull/${this.number}/head`, this.head ?? this.baseSha, files);
-    return this.event('synchronize');
+    const before = this.head;
+    this.head = commitFiles(this.repo.dir, `refs/pull/${this.number}/head`, before ?? this.baseSha, files);
+    const { name, payload } = this.event('synchronize');
+    return { name, payload: { ...payload, before } };
   }
 
   comment(login, body) {

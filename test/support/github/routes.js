@@ -1,26 +1,18 @@
 /** The REST endpoints of the stand-in, by their names in GitHub's OpenAPI description. */
 import { git } from './git.js';
 import { found, limit, Refusal } from './http.js';
+import { readCommit, readRefs, setRef, writeCommit } from './objects.js';
 import { account } from './repository.js';
 
 const REPO = '/repos/{owner}/{repo}';
 const COMMENT_BYTES = 65_536;
+const NO_COMMIT = '0'.repeat(40);
 
 const pullOf = ({ repo, params }) => found(repo.pulls.get(Number(params.pull_number ?? params.issue_number)));
 const commentOf = ({ repo, params }) => found(repo.comments.find(({ id }) => id === Number(params.comment_id)));
 
-/** Git's answer, or `undefined` if it fails. */
-function ask(repo, ...args) {
-  try {
-    return git(repo.dir, args);
-  } catch {
-    return undefined;
-  }
-}
-
 function refsUnder(repo, prefix) {
-  const lines = git(repo.dir, ['for-each-ref', '--format=%(refname) %(objectname)']).split('\n');
-  const refs = lines.map((line) => line.split(' ')).map(([ref, sha]) => ({ ref, object: { type: 'commit', sha } }));
+  const refs = [...readRefs(repo.dir)].map(([ref, sha]) => ({ ref, object: { type: 'commit', sha } }));
   return refs.filter(({ ref }) => ref.startsWith(prefix));
 }
 
@@ -50,18 +42,15 @@ export const ROUTES = {
     const role = repo.permissions.get(params.username) ?? 'read';
     return { permission: { maintain: 'write', triage: 'read' }[role] ?? role, role_name: role };
   },
-  [`GET ${REPO}/actions/runs/{run_id}`]: ({ repo, params }) => ({
-    status: found(repo.workflowRuns.get(params.run_id)),
-  }),
+  [`GET ${REPO}/actions/runs/{run_id}`]: ({ repo, params }) => found(repo.workflowRuns.get(params.run_id)),
 
   [`GET ${REPO}/pulls`]: ({ repo, query }) =>
     [...repo.pulls.values()]
       .map((pull) => pull.json)
       .filter(({ state }) => [state, 'all'].includes(query.get('state') ?? 'open'))
+      .filter(({ base }) => [null, base.ref].includes(query.get('base')))
       .filter(({ head }) => [null, `${head.repo.owner.login}:${head.ref}`].includes(query.get('head'))),
   [`GET ${REPO}/pulls/{pull_number}`]: (request) => pullOf(request).json,
-  [`GET ${REPO}/commits/{commit_sha}/pulls`]: ({ repo, params }) =>
-    [...repo.pulls.values()].filter(({ head }) => head === params.commit_sha).map((pull) => pull.json),
   [`GET ${REPO}/pulls/{pull_number}/reviews`]: (request) => pullOf(request).reviews,
   [`GET ${REPO}/pulls/{pull_number}/comments`]: (request) => pullOf(request).reviewComments,
   [`POST ${REPO}/pulls/{pull_number}/comments`]: (request) => {
@@ -111,31 +100,21 @@ export const ROUTES = {
   [`GET ${REPO}/git/ref/{ref}`]: ({ repo, params }) =>
     found(refsUnder(repo, `refs/${params.ref}`).find(({ ref }) => ref === `refs/${params.ref}`)),
   [`GET ${REPO}/git/matching-refs/{ref}`]: ({ repo, params }) => refsUnder(repo, `refs/${params.ref}`),
-  [`GET ${REPO}/git/commits/{commit_sha}`]: ({ repo, params }) => {
-    const [sha, tree, ...message] = found(ask(repo, 'show', '-s', '--format=%H%n%T%n%B', params.commit_sha)).split(
-      '\n',
-    );
-    return { sha, tree: { sha: tree }, message: message.join('\n') };
-  },
-  [`POST ${REPO}/git/commits`]: ({ repo, body }) => {
-    const parents = (body.parents ?? []).flatMap((parent) => ['-p', parent]);
-    return { sha: found(ask(repo, 'commit-tree', body.tree, ...parents, '-m', body.message)) };
-  },
+  [`GET ${REPO}/git/commits/{commit_sha}`]: ({ repo, params }) => found(readCommit(repo.dir, params.commit_sha)),
+  [`POST ${REPO}/git/commits`]: ({ repo, body }) => ({ sha: writeCommit(repo.dir, body) }),
 };
 
-/** The one GraphQL operation that is served: `updateRefs`, all or nothing, by git's own transaction. */
+/** The one GraphQL operation that is served: `updateRefs`, all or nothing. */
 export function graphql({ github, body: { query, variables } }) {
   if (!/updateRefs\(input: \$input\)/.test(query)) return { errors: [{ message: 'Unknown operation' }] };
   const { repositoryId, refUpdates } = variables.input;
   const repo = [...github.repositories.values()].find(({ json }) => json.node_id === repositoryId);
   if (!repo) return { errors: [{ type: 'NOT_FOUND', message: 'Could not resolve to a node' }] };
-  try {
-    const lines = refUpdates.map(({ name, afterOid, beforeOid }) =>
-      ['update', name, afterOid, beforeOid].join(' ').trim(),
-    );
-    git(repo.dir, ['update-ref', '--stdin'], `${lines.join('\n')}\n`);
-    return { data: { updateRefs: { clientMutationId: null } } };
-  } catch {
+  const refs = readRefs(repo.dir);
+  const isInvalid = ({ name }) => /[\0- ~^:?*[\\]|\.\.|@\{|\/[./]|(\.lock|[./])$/.test(name);
+  if (refUpdates.some((update) => isInvalid(update) || (refs.get(update.name) ?? NO_COMMIT) !== update.beforeOid)) {
     return { data: { updateRefs: null }, errors: [{ message: 'Something went wrong while executing your query.' }] };
   }
+  for (const { name, afterOid } of refUpdates) setRef(repo.dir, name, afterOid === NO_COMMIT ? undefined : afterOid);
+  return { data: { updateRefs: { clientMutationId: null } } };
 }

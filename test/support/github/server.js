@@ -101,10 +101,10 @@ class GitHub {
   }
 
   #serveGit(url, request, response) {
-    const [, fullName, path] = found(/^\/([^/]+\/[^/]+?)(?:\.git)?(\/.*)$/.exec(url.pathname) ?? undefined);
+    const [, fullName, path] = found(/^\/([^/]+\/[^/]+?)(?:\.git)?\/(.*)$/.exec(url.pathname) ?? undefined);
     if (!this.#caller(request.headers))
       throw new Refusal(401, 'Sign in', { 'www-authenticate': 'Basic realm="GitHub"' });
-    serveGit(found(this.repositories.get(fullName)).dir, path, url, request, response);
+    serveGit(found(this.repositories.get(fullName)), path, request, response);
   }
 
   async #serveApi(url, incoming) {
@@ -121,7 +121,8 @@ class GitHub {
     await this.intercept?.(request);
     if (caller.readOnly && method !== 'GET') throw new Refusal(403, 'Resource not accessible by integration');
     const repo = params.repo && found(this.repositories.get(`${params.owner}/${params.repo}`));
-    const body = await this.routes[route]({ ...request, headers, repo, github: this });
+    const answer = await this.routes[route]({ ...request, headers, repo, github: this });
+    const body = repo?.rewrite ? repo.rewrite(request, answer) : answer;
     if (Array.isArray(body) && isPaged(route)) return { status: 200, ...paged(body, url) };
     return { status: body === undefined ? 204 : method === 'POST' && route !== GRAPHQL ? 201 : 200, body };
   }
