@@ -113,6 +113,25 @@ it('fails a project whose program is missing or takes too long', async () => {
   expect(review.projects[1]!.diagnostics[0]!.summary).toBe('tofu is not installed');
 });
 
+it('installs one project at a time, and applies beside the files that planning generates', async () => {
+  const out = scratchDir();
+  const script = `#!/bin/sh
+case $1 in
+  init) mkdir ${out}/installing && sleep 0.05 && rmdir ${out}/installing ;;
+  plan) touch bundle.zip ;;
+  show) echo '{"format_version":"1.2","output_changes":{"a":{"actions":["create"]}}}' ;;
+  apply) test -f bundle.zip ;;
+esac
+`;
+  const bin = scratchDir({ terraform: script });
+  chmodSync(join(bin, 'terraform'), 0o755);
+  const context = reviewContext({ env: { ...reviewContext().env, PATH: bin + delimiter + process.env.PATH } });
+  const files = Object.fromEntries(['a', 'b', 'c'].map((name) => [`${name}/main.tf`, localState(join(out, name))]));
+  const { review, apply } = await plan('engine: terraform', files, context);
+  expect(review.projects.map(({ outcome }) => outcome)).toEqual(['state-only', 'state-only', 'state-only']);
+  expect((await apply('a')).status).toBe('applied');
+});
+
 it('lets plans overlap each other, and an install nothing', async () => {
   const gate = new InstallGate();
   const events: string[] = [];

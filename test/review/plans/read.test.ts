@@ -78,8 +78,11 @@ test.each([
     1,
   ],
   [planOf([], { errored: true }), 'failed', 'no changes', 0],
-])('classifies plan %#', (given, outcome, totals, destroys) => {
-  expect(planOutcome(given, [])).toBe(outcome);
-  expect(describeCounts(countChanges(given))).toBe(totals);
-  expect(destructiveChanges(given)).toHaveLength(destroys);
-});
+])(
+  'tells plans that only change state from updates and from no change: plan %#',
+  (given, outcome, totals, destroys) => {
+    expect(planOutcome(given, [])).toBe(outcome);
+    expect(describeCounts(countChanges(given))).toBe(totals);
+    expect(destructiveChanges(given)).toHaveLength(destroys);
+  },
+);

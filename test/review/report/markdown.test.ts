@@ -37,6 +37,15 @@ test('lays out a review', async () => {
   await expect(markdown).toMatchFileSnapshot('mixed-review.snap');
 });
 
+test('shows a forget, a plan with only drift, and an action that it does not know', async () => {
+  const doing = (action: string) => planOf([resourceChange('a.b', {}, {}, { change: { actions: [action] } })]);
+  const drifted = planOf([], { resource_drift: [resourceChange('a.b', { size: 1 }, { size: 2 })] });
+  const shown = async (plan) => markdownReport(reviewOf([await projectOf(plan)]));
+  expect(await shown(doing('forget'))).toMatch(/1 to forget[^]*a\.b/);
+  expect(await shown(drifted)).toMatch(/a\.b[^]*size = 1 -> 2/);
+  expect(await shown(doing('hibernate'))).toMatch(/^## ⚠️ .*1 unrecognized action[^]*hibernate/);
+});
+
 test('gives addresses and no values when asked to', async () => {
   const review = await mixedReview();
   for (const text of [
