@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { error, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import { Mismatch, convert } from '../../language/values/convert';
 import { identical } from '../../language/values/equality';
@@ -20,6 +21,8 @@ export async function applyProject(
 ): Promise<ApplyResult> {
   const { site } = project;
   const { dir, env, now } = site;
+  const signal = controls.stopProvisioners ?? controls.signal;
+  setMaxListeners(0, signal); // Every running provisioner listens.
   const { inputs, diagnostics } = applyInputs(project, saved);
   diagnostics.push(...staleness(saved.origin, session));
   if (hasErrors(diagnostics)) return { state: session.state, diagnostics };
@@ -35,8 +38,7 @@ export async function applyProject(
       evaluator,
       providers,
       save: (state) => session.save(state),
-      provision: (type, request) =>
-        runProvisioner(type, { ...request, dir, env, now, signal: controls.stopProvisioners ?? controls.signal }),
+      provision: (type, request) => runProvisioner(type, { ...request, dir, env, now, signal }),
     });
     return { ...result, diagnostics: [...evaluator.diagnostics, ...result.diagnostics] };
   });

@@ -42,8 +42,7 @@ export async function planManaged(context: PlanContext, subject: Subject, desire
   };
   const deferral: DeferralReason | undefined = context.deferralOf(desired) ?? prior.deferred ?? difference.deferred;
   if (importing && prior.object && !deferral) state.setObject(address, encodeObject(subject, prior.object));
-  if (prior.object && state.object(address))
-    recordRelations(context, desired, change.action !== 'no-op', importing !== undefined);
+  if (stored && prior.object) recordRelations(context, desired, change.action !== 'no-op');
   ledger.record(change, deferral);
   if (
     !deferral &&
@@ -81,23 +80,15 @@ function replacement({ resource }: DesiredInstance, createBeforeDestroy: boolean
   return createBeforeDestroy ? 'create-then-delete' : 'delete-then-create';
 }
 
-/**
- * An object that is yet to change also keeps its old dependencies, which still order its removal.
- * As in Terraform, one that is being imported gets `create_before_destroy` only with its first change or refresh.
- */
-function recordRelations(
-  context: PlanContext,
-  { address, resource }: DesiredInstance,
-  keepOld: boolean,
-  imported = false,
-): void {
+/** An object that is yet to change also keeps its old dependencies, which still order its removal. */
+function recordRelations(context: PlanContext, { address, resource }: DesiredInstance, keepOld: boolean): void {
   const object = context.state.object(address)!;
   let dependencies = context.dependenciesOf(resource);
   if (keepOld && object.dependencies.length > 0) {
     const merged = new Set([...dependencies, ...object.dependencies]);
     if (merged.size > dependencies.length) dependencies = [...merged].sort(compareText);
   }
-  const createBeforeDestroy = !imported && context.createsBeforeDestroying(resource);
+  const createBeforeDestroy = context.createsBeforeDestroying(resource);
   context.ledger.relationsChanged ||=
     dependencies.length !== object.dependencies.length || createBeforeDestroy !== (object.createBeforeDestroy ?? false);
   context.state.setObject(address, { ...object, dependencies, createBeforeDestroy });
