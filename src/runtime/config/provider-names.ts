@@ -4,7 +4,7 @@ import type { SourceRange } from '../../language/source';
 import type { Expression } from '../../language/syntax/ast';
 import type { AnyBlock, Content } from '../../language/syntax/body-schema';
 import { isIdentifier } from '../../language/syntax/characters';
-import { keyOf, nameOf, pathOf } from '../../language/syntax/static-forms';
+import { isJsonFile, keyOf, nameOf, pathOf } from '../../language/syntax/static-forms';
 import { impliedProviderSource, type ProviderSource } from '../addresses/provider-address';
 import { argument, unquoteReference } from './constants';
 import { labelOf } from './declarations';
@@ -31,7 +31,9 @@ export function checkLocalName(name: string, range: SourceRange, diagnostics: Di
 export function decodeProviderReference(written: Expression, diagnostics: Diagnostic[]): ProviderReference | undefined {
   const expression = unquoteReference(written, diagnostics);
   if (expression.kind === 'invalid') return undefined;
-  const path = pathOf(expression);
+  // The word `null` parses as a value, but is also the name of a provider.
+  const isNull = expression.kind === 'literal' && expression.value.kind === 'null' && !isJsonFile(expression.file);
+  const path = isNull ? { root: 'null', steps: [] } : pathOf(expression);
   const alias = nameOf(path?.steps[0]);
   const key = alias === undefined ? undefined : keyOf(path?.steps[1]);
   if (path?.steps.length !== [alias, key].filter((part) => part !== undefined).length) {

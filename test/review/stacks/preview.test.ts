@@ -145,6 +145,24 @@ describe('changes', () => {
     ).toEqual({ 'component.b.provider.aws': 'update' });
   });
 
+  it('passes the provider named null, through an embedded stack too', async () => {
+    const required = AWS.replaceAll('aws', 'null');
+    const files = stackFiles(
+      `${required}provider "null" "main" {}\n${embed('s', 'inputs = { given = provider.null.main }')}`,
+      {
+        [`child/${MAIN}`]:
+          required +
+          variable('given', 'providerconfig(null)') +
+          component('a', undefined, 'providers = { null = var.given }', '../unit'),
+        'unit/main.tf': 'resource "null_resource" "x" {}',
+      },
+    );
+    expect(await preview({}, files)).toMatchObject({
+      titles: [],
+      actions: { 'stack.s.component.a.null_resource.x': 'create' },
+    });
+  });
+
   it('has terms for hosted values, and sees an edit to an unknown for_each', async () => {
     const files = { [DEPLOY]: `upstream_input "net" {}\n${deployment('zones = upstream_input.net.zones')}` };
     const main = (keys: string) => variable('zones', 'set(string)') + component('a', 'each.key', `for_each = ${keys}`);

@@ -72,6 +72,14 @@ it('defers a component while it is not known which provider it gets', async () =
   expect(await stack.plan()).toMatchObject({ code: 0, deferred: { 'component.b': 'create' } });
 });
 
+it('lists an unchanged object that its provider defers, so that a review knows of the next round', async () => {
+  const main = (region: string) => provider('main', region) + server('b', 'provider.acme.main');
+  const stack = await acmeStack(main('"west"'), serverModule(SERVER));
+  await stack.apply();
+  stack.write({ [MAIN]: REQUIRED + component('a') + main('component.a.id') });
+  expect((await stack.plan()).deferred).toEqual({ 'component.b.acme_server.main': 'noop' });
+});
+
 it('moves an object to another type, and drops a data source that is gone from the state', async () => {
   const stack = await acmeStack(
     provider('main', '"west"') + server('a', 'provider.acme.main'),

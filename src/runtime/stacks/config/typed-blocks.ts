@@ -4,12 +4,13 @@ import { parseTypeConstraint } from '../../../language/expressions/type-constrai
 import type { Call } from '../../../language/syntax/ast';
 import { readBody } from '../../../language/syntax/body';
 import { bodySchema, type AnyBlock, type Content } from '../../../language/syntax/body-schema';
-import { keywordOf, unquoteJson } from '../../../language/syntax/static-forms';
+import { unquoteJson } from '../../../language/syntax/static-forms';
 import { DYNAMIC, hasDynamic, type Type } from '../../../language/values/types';
 import { decodeRules } from '../../config/conditions';
 import { argument, constantBool, constantString, requiredArgument } from '../../config/constants';
 import { declarationOf, nameLabel } from '../../config/declarations';
 import type { Output, Settings, Variable } from '../../config/module';
+import { decodeProviderReference, providerKey } from '../../config/provider-names';
 import { defaultValue } from '../../config/variables';
 import { providerType } from './provider-values';
 
@@ -67,7 +68,8 @@ function decodeType(block: AnyBlock, content: Content, providers: Providers, dia
   const expression = unquoteJson(requiredArgument(content, 'type', block), found);
   const readProviderType = (call: Call): Type | undefined => {
     if (call.name !== 'providerconfig') return undefined;
-    const provider = call.args.length === 1 ? providers.get(keywordOf(call.args[0]!) ?? '') : undefined;
+    const reference = call.args.length === 1 ? decodeProviderReference(call.args[0]!, []) : undefined;
+    const provider = reference && providers.get(providerKey(reference));
     if (provider) return providerType(provider.source);
     found.push(error('Invalid type specification', 'providerconfig takes one name from required_providers.', call));
     return DYNAMIC;
