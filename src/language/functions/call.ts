@@ -9,12 +9,14 @@ import {
   UNKNOWN,
   deepMarks,
   isSymbolic,
+  stringValue,
   unknownValue,
   withMarks,
   type Marks,
   type UnknownValue,
   type Value,
 } from '../values/value';
+import { FileOutOfReach } from './environment';
 import { FunctionError, QuotingError, type CallContext, type LanguageFunction, type Parameter } from './function';
 
 interface Arguments {
@@ -35,9 +37,19 @@ export function callFunction(name: string, fn: LanguageFunction, args: readonly 
       : callOnValues(fn, prepared, context);
     return withMarks(result, prepared.marks);
   } catch (fault) {
+    if (fault instanceof FileOutOfReach) return unreadResult(name, args, fault);
     if (!(fault instanceof QuotingError) || !args.some(deepMarks)) throw fault;
     throw new FunctionError(fault.discreet, fault.argument);
   }
+}
+
+function unreadResult(name: string, operands: readonly Value[], { version }: FileOutOfReach): Value {
+  const call = symbolic({ kind: 'call', name: withoutCoreNamespace(name), operands });
+  const result = symbolic({ kind: 'qualified', of: call, operands: [stringValue(version)] });
+  return withMarks(
+    result,
+    operands.reduce((marks, operand) => marks | deepMarks(operand), 0),
+  );
 }
 
 export function withoutCoreNamespace(name: string): string {

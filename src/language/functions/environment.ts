@@ -1,5 +1,14 @@
 /** All that functions know of the world outside their arguments. */
 import type { TimeBudget } from '../limits';
+import { FunctionError } from './function';
+
+/** A path that a real plan could read and a preview cannot. The call that meets it gives a term. */
+export class FileOutOfReach extends FunctionError {
+  /** `version` changes whenever the content may have. */
+  constructor(readonly version: string) {
+    super('it is in another repository');
+  }
+}
 
 /**
  * Paths use forward slashes, and are absolute or relative to the root module's directory. Links are followed.

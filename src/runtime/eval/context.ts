@@ -1,7 +1,7 @@
 /** What every expression of one walk has in common: functions, paths, the workspace and the time budget. */
 import { posix } from 'node:path';
 import type { Diagnostic } from '../../language/diagnostics';
-import type { FileAccess, FunctionEnvironment } from '../../language/functions/environment';
+import { FileOutOfReach, type FileAccess, type FunctionEnvironment } from '../../language/functions/environment';
 import { FunctionError, type Functions, type LanguageFunction } from '../../language/functions/function';
 import { opaqueFunction } from '../../language/functions/impure';
 import { createFunctions } from '../../language/functions/table';
@@ -11,6 +11,7 @@ import { watchMemory } from '../../language/memory';
 import { EPHEMERAL, boolValue, stringValue, withMarks, type Value } from '../../language/values/value';
 import { BUILTIN_PROVIDER } from '../addresses/provider-address';
 import type { Module } from '../config/module';
+import { SubmoduleError } from '../sources/confined-tree';
 import type { ModuleLocation } from '../sources/module-resolver';
 import { SourceAccessError } from '../sources/source-tree';
 import type { ModuleNode } from './configuration';
@@ -113,6 +114,7 @@ function fileAccess({ tree, dir }: ModuleLocation, home: string | undefined): Fi
         return access(inTree(path));
       } catch (cause) {
         if (!(cause instanceof SourceAccessError)) throw cause;
+        if (cause instanceof SubmoduleError) throw new FileOutOfReach(cause.commit);
         const { message } = cause;
         const reason = message.startsWith(`${inTree(path)} `) ? `it${message.slice(inTree(path).length)}` : message;
         throw new FunctionError(reason.replace(/\.$/, ''));

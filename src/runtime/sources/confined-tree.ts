@@ -10,13 +10,20 @@ export interface FileStore {
   kind(path: string): NodeKind | undefined;
   children(dir: string): readonly string[];
   size(path: string): number;
-  /** A file's bytes, or the target of a link. */
+  /** A file's bytes, the target of a link, or the commit of a submodule. */
   content(path: string): Uint8Array;
   prefetch(paths: readonly string[]): Promise<void>;
 }
 
 /** A path into a git submodule, whose files are in another repository. */
-export class SubmoduleError extends SourceAccessError {}
+export class SubmoduleError extends SourceAccessError {
+  constructor(
+    path: string,
+    readonly commit: string,
+  ) {
+    super(`${path} is a git submodule, which is not read.`);
+  }
+}
 
 export interface Trace {
   /** Where the path leads. Nothing need be there. */
@@ -97,7 +104,7 @@ export class ConfinedTree implements SourceTree {
       const next: string = part === '..' ? posix.dirname(current) : current === '.' ? part : `${current}/${part}`;
       const node: NodeKind | undefined =
         kind !== 'directory' ? undefined : part === '..' ? kind : this.store.kind(next);
-      if (node === 'submodule') throw new SubmoduleError(`${next} is a git submodule, which is not read.`);
+      if (node === 'submodule') throw new SubmoduleError(next, Buffer.from(this.store.content(next)).toString());
       if (node !== 'link') {
         [current, kind] = [next, node];
         continue;

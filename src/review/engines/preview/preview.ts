@@ -29,7 +29,7 @@ export async function previewProject(request: PreviewRequest): Promise<PreviewRe
     assumptions: new Assumptions(request.assume),
   };
   const head = request.head && (await loadSide(request.head, comparison));
-  const faults = head ? [...head.diagnostics, ...(await head.evaluator.validate())] : [];
+  const faults = head ? await validate(head, request) : [];
   const { diagnostics, plan, base }: Outcome =
     hasErrors(faults) || request.validateOnly ? { diagnostics: [] } : await compare(head, comparison);
   return {
@@ -39,6 +39,12 @@ export async function previewProject(request: PreviewRequest): Promise<PreviewRe
     addedMoves: head ? addedMoves(base?.configuration, head.configuration) : [],
     opaqueModules: head && plan ? opaqueModulesOf(head.configuration) : [],
   };
+}
+
+async function validate(head: LoadedSide, { validateOnly }: PreviewRequest): Promise<Diagnostic[]> {
+  const faults = [...head.diagnostics, ...(await head.evaluator.validate())];
+  // A module's caller, or Terragrunt, may supply a provider alias that the module does not declare.
+  return faults.filter(({ title }) => !validateOnly || title !== 'Provider configuration not present');
 }
 
 async function compare(head: LoadedSide | undefined, comparison: Comparison): Promise<Outcome> {

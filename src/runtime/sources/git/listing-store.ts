@@ -45,7 +45,8 @@ export class ListingStore implements FileStore {
   }
 
   content(path: string): Uint8Array {
-    const { id, store } = this.files.get(path)!;
+    const { kind, id, store } = this.files.get(path)!;
+    if (kind === 'submodule') return Buffer.from(id);
     const bytes = store ? store.content(path) : this.blobs.content(id, () => this.neighbours(path));
     if (!bytes) throw new SourceAccessError(`The content of ${path} is missing from the git repository.`);
     return bytes;
