@@ -3,6 +3,7 @@ import { callFunction, withoutCoreNamespace } from '../functions/call';
 import { FunctionError, QuotingError, type Functions, type LanguageFunction } from '../functions/function';
 import { isLimitDiagnostic } from '../limits';
 import { didYouMean } from '../suggestions';
+import type { SourceRange } from '../source';
 import type { Call } from '../syntax/ast';
 import { countOf } from '../text';
 import { symbolic } from '../values/term';
@@ -114,8 +115,13 @@ function reportFailure(evaluation: Evaluation, call: Call, fn: LanguageFunction,
       error(
         'Invalid function argument',
         `Invalid value for the "${parameter}" parameter of "${call.name}": ${message(discreet)}.`,
-        subject,
+        argumentRange(call, subject),
       ),
     subject,
   );
+}
+
+/** An argument on a later line is shown from the function's name on, since its own line does not say what is called. */
+function argumentRange({ file, start }: Call, argument: SourceRange): SourceRange {
+  return file.text.slice(start, argument.start).includes('\n') ? { file, start, end: argument.end } : argument;
 }

@@ -68,13 +68,14 @@ function readObject(argument: Expression, context: TypeContext): Type {
     const name = key.kind === 'literal' && key.value.kind === 'string' ? key.value.value : '';
     if (!isIdentifier(name) || key.file.text[key.start] === '"') {
       invalid(context, 'The keys of an object type are plain names, without quotes.', key);
+    } else if (attributes.has(name)) {
+      invalid(context, `This object type already has an attribute named "${name}".`, key);
     } else if (value.kind === 'call' && value.name === 'optional') {
       const { type, fallback } = readOptional(value, context);
       attributes.set(name, type);
       optional.set(name, fallback);
     } else {
       attributes.set(name, readTypeExpression(value, context));
-      optional.delete(name);
     }
   }
   return objectType(attributes, optional);

@@ -24,6 +24,9 @@ const DIRECTIVES = '"if", "else", "endif", "for" or "endfor"';
 
 /** Reads a template as a flat run of text and sequences, then nests its directives. */
 export class TemplateParser {
+  /** Of the template whose pieces are being put together. */
+  private templateEnd = 0;
+
   constructor(
     private readonly scanner: Scanner,
     private readonly grammar: EmbeddedGrammar,
@@ -165,6 +168,7 @@ export class TemplateParser {
     if (pieces.length === 1 && only?.kind === 'interpolation')
       return { kind: 'group', file, start, end, inner: only.expression };
     const remaining = pieces.reverse();
+    this.templateEnd = end;
     const template = this.section(remaining, start, end);
     const stray = remaining.pop();
     if (stray)
@@ -227,8 +231,10 @@ export class TemplateParser {
   private close(remaining: Piece[], opening: Piece, wanted: 'endif' | 'endfor'): Piece {
     const closing = remaining.pop();
     if (closing?.kind === wanted) return closing;
-    if (!closing)
-      this.scanner.fail('Unexpected end of template', `This directive has no matching %{ ${wanted} }.`, opening);
+    if (!closing) {
+      const unclosed = this.scanner.range(opening.start, this.templateEnd);
+      this.scanner.fail('Unexpected end of template', `This directive has no matching %{ ${wanted} }.`, unclosed);
+    }
     return this.scanner.fail(
       `Unexpected ${closing.kind} directive`,
       `The open directive needs %{ ${wanted} } first.`,

@@ -18,6 +18,8 @@ export interface Address {
   readonly key?: InstanceKey;
 }
 
+const RESERVED = new Set(['var', 'local', 'path', 'terraform', 'count', 'each', 'self']);
+
 export function formatAddress({ module, resource, key }: Address): string {
   return resource ? formatResource({ module, ...resource }) + formatKey(key) : formatModule(module);
 }
@@ -53,6 +55,7 @@ export function addressFromReference(reference: Reference): Address | Diagnostic
     return invalid("An instance key must come last, after the resource's name.");
   const first = rest[0]!.name;
   const prefixed = first === 'data' || first === 'ephemeral' || (first === 'resource' && rest.length === 3);
+  if (RESERVED.has(first)) return invalid(`"${first}" begins a value, not the address of a resource or a module.`);
   const [type, name, extra] = prefixed ? rest.slice(1) : rest;
   if (!type || !name) return invalid('A resource address needs a type and a name.');
   if (extra) return invalid("Only an instance key can follow a resource's name, not an attribute.");

@@ -1,6 +1,6 @@
 import { error, type Diagnostic } from '../../language/diagnostics';
 import { describeLocation } from '../../language/source';
-import type { Expression } from '../../language/syntax/ast';
+import type { Attribute, Expression } from '../../language/syntax/ast';
 import { readAttributes, readBody, splitBody } from '../../language/syntax/body';
 import { bodySchema, type AnyBlock } from '../../language/syntax/body-schema';
 import { rejectForm } from '../../language/syntax/static-forms';
@@ -31,7 +31,7 @@ function decodeModuleCall(block: AnyBlock, diagnostics: Diagnostic[]): ModuleCal
   const content = splitBody(block.body, MODULE, diagnostics);
   rejectReservedBlocks(content, ['locals', 'provider'], block, diagnostics);
   const lifecycle = singleBlock(content.blocks, 'lifecycle', diagnostics);
-  const enabled = lifecycle && readBody(lifecycle.body, LIFECYCLE, diagnostics).attributes.get('enabled');
+  const enabled = lifecycle && decodeEnabled(lifecycle, diagnostics);
   const providers = argument(content, 'providers');
   return {
     ...declarationOf(block),
@@ -44,6 +44,17 @@ function decodeModuleCall(block: AnyBlock, diagnostics: Diagnostic[]): ModuleCal
     inputs: readAttributes(ownArguments(content, diagnostics), diagnostics),
     ignoreNestedDeprecations: constantBool(argument(content, 'ignore_nested_deprecations'), diagnostics) ?? false,
   };
+}
+
+/** OpenTofu's `enabled` is all that the `lifecycle` of a module call can hold. */
+function decodeEnabled(lifecycle: AnyBlock, diagnostics: Diagnostic[]): Attribute | undefined {
+  if (splitBody(lifecycle.body, LIFECYCLE, []).attributes.has('enabled')) {
+    return readBody(lifecycle.body, LIFECYCLE, diagnostics).attributes.get('enabled');
+  }
+  const detail =
+    'A module call has no lifecycle settings but "enabled". Set the others on the resources in the module.';
+  diagnostics.push(error('Reserved block type name in module block', detail, lifecycle.header));
+  return undefined;
 }
 
 function decodePassedProviders(expression: Expression, diagnostics: Diagnostic[]): PassedProvider[] | undefined {

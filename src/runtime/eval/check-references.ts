@@ -18,6 +18,8 @@ export interface Visibility {
   readonly check?: string;
   /** The reference is an address, as in `depends_on`, so it needs no instance key. */
   readonly asAddress?: boolean;
+  /** It must name a whole object, and no attribute of one. */
+  readonly whole?: boolean;
 }
 
 export interface ReferenceContext {
@@ -35,6 +37,10 @@ export function checkReference(
   const { module } = context;
   const { repetition, self } = visibility;
   const { kind, name } = referent;
+  if (visibility.whole && reference.steps.length > stepsOfObject(reference, referent)) {
+    const detail = 'depends_on takes whole objects, such as a resource or a module, and not their attributes.';
+    return error('Invalid depends_on reference', detail, reference);
+  }
   switch (kind) {
     case 'var':
       return undeclared(reference, name, module.variables, 'input variable');
@@ -66,6 +72,12 @@ export function checkReference(
         reference,
       );
   }
+}
+
+/** How many steps lead to an instance of a resource, an output of a module, or a named value. */
+function stepsOfObject({ steps }: Reference, { kind, stepsUsed }: Referent): number {
+  if (kind !== 'resource' && kind !== 'module') return stepsUsed;
+  return stepsUsed + (steps[stepsUsed]?.kind === 'key' ? 1 : 0) + (kind === 'module' ? 1 : 0);
 }
 
 function outputByKey(reference: Reference): Diagnostic | undefined {

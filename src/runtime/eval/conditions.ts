@@ -5,7 +5,7 @@ import { describeLocation, type SourceRange } from '../../language/source';
 import type { Expression } from '../../language/syntax/ast';
 import { Mismatch, convert } from '../../language/values/convert';
 import { BOOL, STRING } from '../../language/values/types';
-import { EPHEMERAL } from '../../language/values/value';
+import { EPHEMERAL, UNKNOWN, isWhollyKnown, type Value } from '../../language/values/value';
 import type { CheckRule } from '../config/module';
 import type { Frame } from './frame';
 import type { CheckStatus } from './glue';
@@ -42,8 +42,9 @@ function checkRule(rule: CheckRule, frame: Frame, { title, severity, valueRange,
   const result = convert(frame.evaluate(condition), BOOL);
   const wasFaulty = frame.diagnostics.length > reported;
   // Terraform finds the faults of a message even while its condition holds.
-  const message = messageOf(rule.errorMessage, frame, valueRange === undefined);
+  const written = frame.evaluate(rule.errorMessage);
   if (result instanceof Mismatch || result.kind === 'null') {
+    if (!severity) return { status: 'error', failures: [] };
     const detail = `A condition must be true or false, but is ${result instanceof Mismatch ? 'neither' : 'null'}.`;
     frame.report(error(`Invalid ${valueRange ? 'variable validation' : 'condition'} result`, detail, condition));
     return { status: 'error', failures: [] };
@@ -53,6 +54,7 @@ function checkRule(rule: CheckRule, frame: Frame, { title, severity, valueRange,
     if (unknownTitle) frame.report(warning(unknownTitle, 'It will be checked during the apply.', condition));
     return { status: 'unknown', failures: [] };
   }
+  const message = messageOf(written, rule.errorMessage, frame, valueRange === undefined);
   if (result.value) return { status: 'pass', failures: [] };
 
   const detail = valueRange ? `${message}\n\nThe rule is at ${describeLocation(rule.range)}.` : message;
@@ -61,8 +63,8 @@ function checkRule(rule: CheckRule, frame: Frame, { title, severity, valueRange,
   return { status: 'fail', failures: [message] };
 }
 
-function messageOf(expression: Expression, frame: Frame, warnsIfWithheld: boolean): string {
-  const message = convert(frame.evaluate(expression), STRING);
+function messageOf(given: Value, expression: Expression, frame: Frame, warnsIfWithheld: boolean): string {
+  const message = isWhollyKnown(given) ? convert(given, STRING) : UNKNOWN;
   if (message instanceof Mismatch || message.kind === 'null') {
     frame.report(error('Invalid error message', 'An error message must be a string.', expression));
     return 'The condition is not met.';

@@ -1,5 +1,5 @@
 /** Makes the nodes of one module, not yet linked, and reports the faults that need no reference followed. */
-import { error, hasErrors, locate, type Diagnostic } from '../../language/diagnostics';
+import { error, hasErrors, locate, warning, type Diagnostic } from '../../language/diagnostics';
 import type { SourceRange } from '../../language/source';
 import { didYouMean } from '../../language/suggestions';
 import { UNKNOWN } from '../../language/values/value';
@@ -107,6 +107,11 @@ export class Declarer {
     for (const ignored of ignoreChanges === 'all' ? [] : ignoreChanges) {
       const fault = checkAttribute(ignored.root, schema?.block, ignored);
       if (fault?.severity === 'error') this.faults.push(fault);
+      const attribute = schema?.block.attributes.get(ignored.root);
+      if (attribute?.computed && !attribute.optional) {
+        const detail = `Only the provider sets "${ignored.root}", so there is no change in the configuration to ignore.`;
+        this.faults.push(warning('Redundant ignore_changes element', detail, config.range));
+      }
     }
     const body = this.plan(config, schema?.block);
     const meta = providerSchema?.providerMeta && this.place.module.providerMeta.get(config.provider.name);
@@ -152,6 +157,9 @@ export function planProvisioners(
     const connections = [connection, provisioner.connection].flatMap((block) =>
       block ? planBody(block.body, block.range, CONNECTION_SCHEMA, diagnostics) : [],
     );
+    if (connections.length > 0 && !connections.some(({ attributes }) => attributes.has('host'))) {
+      diagnostics.push(error('Missing required argument', 'A connection needs a "host".', connections.at(-1)!.range));
+    }
     return { provisioner, body: planBody(body, range, schema, diagnostics), connections };
   });
 }

@@ -1,5 +1,5 @@
 /** The graph of a configuration's objects, linked by their references. */
-import { distinctDiagnostics, error, warning, type Diagnostic } from '../../language/diagnostics';
+import { distinctDiagnostics, error, warning, withSeverity, type Diagnostic } from '../../language/diagnostics';
 import { referencesIn } from '../../language/expressions/references';
 import { sourceText } from '../../language/source';
 import type { Expression, Reference } from '../../language/syntax/ast';
@@ -103,9 +103,14 @@ export class Graph {
     const found: Node[] = [];
     for (const reference of use.references) {
       const referent = referentOf(reference);
-      const fault = 'severity' in referent ? referent : checkReference(reference, referent, use, context);
+      if ('severity' in referent) {
+        diagnostics.push(referent);
+        continue;
+      }
+      let fault = checkReference(reference, referent, use, context);
+      if (fault && use.lenient && referent.kind === 'resource') fault = withSeverity(fault, 'warning');
       if (fault) diagnostics.push(fault);
-      if ('severity' in referent || fault?.severity === 'error') continue;
+      if (fault?.severity === 'error') continue;
       const target = this.targetOf(reference, referent, place);
       if (!target) continue;
       if (target.kind === 'output') diagnostics.push(...deprecation(target, reference, place, from));
@@ -132,6 +137,12 @@ export class Graph {
     const { to, provider } = node.block;
     const target = this.resourceAt(to.module, to.resource);
     if (!target) return;
+    if (node.requires.includes(target)) {
+      const detail = `It cannot be read from ${target.address}, which is the resource to import.`;
+      diagnostics.push(error('Invalid import id argument', detail, node.block.id ?? node.range));
+      node.requires = node.requires.filter((required) => required !== target);
+      node.faulty = true;
+    }
     target.requires.push(node);
     const { count, forEach } = target.resource.config;
     if ((count ?? forEach) && !to.key) {

@@ -1,6 +1,7 @@
 /** Which references each kind of node has, and what they can see. */
 import { referencesIn } from '../../language/expressions/references';
 import type { Expression, Reference } from '../../language/syntax/ast';
+import { readSchemaless } from '../../language/syntax/body';
 import type { CheckRule, Import, Repetition } from '../config/module';
 import { referencesInBody, type BodyPlan, type BodyReferences } from './body-plan';
 import type { Visibility } from './check-references';
@@ -14,6 +15,8 @@ export interface Use extends Visibility, BodyReferences {
   readonly allowsItself?: boolean;
   /** They are checked, but nothing waits for them. */
   readonly unordered?: boolean;
+  /** A fault in a reference to a resource is only a warning, since Terraform meets it no sooner than it plans. */
+  readonly lenient?: boolean;
 }
 
 const NONE: readonly Reference[] = [];
@@ -75,7 +78,7 @@ export function usesOf(node: Node): Use[] {
 }
 
 export function asAddresses(references: readonly Reference[]): Use {
-  return { references, asAddress: true, allowsItself: true };
+  return { references, asAddress: true, whole: true, allowsItself: true };
 }
 
 function resourceUses({ resource: { config }, body, providerMeta, provisioners }: ResourceNode): Use[] {
@@ -94,10 +97,15 @@ function resourceUses({ resource: { config }, body, providerMeta, provisioners }
   if (preventDestroy) add(referencesIn(preventDestroy), {});
   if (preconditions.length > 0) add(inRules(preconditions), inside);
   if (postconditions.length > 0) add(inRules(postconditions), withSelf);
-  for (const trigger of replaceTriggeredBy) add(referencesIn(trigger), { ...inside, asAddress: true });
+  for (const trigger of replaceTriggeredBy) add(referencesIn(trigger), { ...inside, asAddress: true, lenient: true });
   for (const { condition } of actionTriggers) add(referencesOf([condition]), { ...withSelf, unordered: true });
   for (const { body: own, connections } of provisioners) {
     for (const plan of [own, ...connections]) uses.push(...inBody(plan, withSelf));
+  }
+  // Terraform does not check a connection that no provisioner uses, but it waits for what that refers to.
+  if (config.connection && provisioners.length === 0) {
+    const { attributes } = readSchemaless(config.connection.body, []);
+    add(referencesOf(Array.from(attributes.values(), ({ expression }) => expression)), { ...withSelf, heldBack: [] });
   }
   return uses;
 }

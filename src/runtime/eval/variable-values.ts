@@ -1,6 +1,6 @@
 /** Turns what was given for an input variable into its value. */
 import { error, type Diagnostic } from '../../language/diagnostics';
-import type { SourceRange } from '../../language/source';
+import { describeLocation, type SourceRange } from '../../language/source';
 import { Mismatch, convert } from '../../language/values/convert';
 import { makeTerm } from '../../language/values/term';
 import { DYNAMIC, withoutOptional } from '../../language/values/types';
@@ -41,8 +41,11 @@ export function variableValue(variable: Variable, given: Value | undefined, rang
   }
   const value = convert(given, type);
   if (value instanceof Mismatch) {
-    const detail = `This value does not suit var.${name}: ${explain(value, withMarks(given, marks))}.`;
-    return error('Invalid value for input variable', detail, range);
+    // A diagnostic quotes its line, which for a sensitive variable would show the value.
+    const shown = variable.sensitive ? variable.range : range;
+    const subject = shown === range ? 'This value' : `The value at ${describeLocation(range)}`;
+    const detail = `${subject} does not suit var.${name}: ${explain(value, withMarks(given, marks))}.`;
+    return error('Invalid value for input variable', detail, shown);
   }
   if (nullable) return withMarks(value, marks);
   if (value.kind !== 'null') return withMarks(orDefault(value, variable), marks);

@@ -17,7 +17,10 @@ export function validateRemoteState(config: Value): ProviderDiagnostic[] {
     });
   }
   const backend = valueAt(config, ['backend'])!;
-  if (backend.kind === 'string') diagnostics.push(...checkRemoteBackend(backend.value, valueAt(config, ['config'])!));
+  if (backend.kind !== 'string') return diagnostics;
+  for (const fault of checkRemoteBackend(backend.value, valueAt(config, ['config'])!)) {
+    diagnostics.push({ ...fault, path: [fault.title === 'Unsupported backend' ? 'backend' : 'config'] });
+  }
   return diagnostics;
 }
 
