@@ -1,5 +1,5 @@
 import { DiagnosticError, error, hasErrors } from '../../language/diagnostics';
-import { inputsFromValues } from '../../runtime/eval/inputs';
+import { inputsFromValues, undeclaredInputs } from '../../runtime/eval/inputs';
 import { applyProject } from '../../runtime/operations/apply-project';
 import type { Project } from '../../runtime/operations/project';
 import { parseSavedPlan, type SavedPlan } from '../../runtime/plan/saved/plan-file';
@@ -111,6 +111,9 @@ async function applySaved(operation: Operation, path: string): Promise<number> {
   const site = { ...here, tree: withSnapshot(here.tree, saved.snapshot) };
   const project = given && (await operation.openProject(site, inputsFromValues(plan.variables)));
   if (!project) return 1;
+  const undeclared = undeclaredInputs(given, project.configuration.root.module);
+  view.diagnostics(undeclared);
+  if (hasErrors(undeclared)) return 1;
   const work = (session: StateSession): Promise<number> => {
     view.loaded(plan);
     return apply(operation, { ...project, inputs: given }, saved, session);

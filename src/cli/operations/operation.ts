@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { DiagnosticError, error, hasErrors } from '../../language/diagnostics';
+import { DiagnosticError, error, hasErrors, warning } from '../../language/diagnostics';
 import { checkLimit } from '../../language/limits';
 import { readInputs, type InputValues } from '../../runtime/eval/inputs';
 import { planProject } from '../../runtime/operations/plan-project';
@@ -61,6 +61,9 @@ export class Operation {
       operation.interrupt.abort();
     });
     try {
+      if (args.flags.state !== undefined) {
+        view.diagnostics([warning('Deprecated flag: -state', 'Set "path" in a "local" backend block instead.')]);
+      }
       return await work(operation);
     } catch (failure) {
       if (!(failure instanceof DiagnosticError)) throw failure;

@@ -91,7 +91,7 @@ async function conclude(context: ApplyContext): Promise<void> {
     if (action === 'delete' || plan.mode === 'refresh-only') setOutput(name, { value: after, sensitive });
   }
   let { checks } = plan;
-  if (plan.mode === 'normal' && !request.signal?.aborted) {
+  if (plan.mode !== 'destroy' && !request.signal?.aborted) {
     const conclusion = await context.oracle.conclude({ targets: plan.targets });
     for (const [name, { value, sensitive }] of conclusion.outputs) setOutput(name, { value, sensitive });
     context.diagnostics.push(...conclusion.diagnostics);

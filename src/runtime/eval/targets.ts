@@ -10,7 +10,9 @@ export function isTargeted(targets: readonly Address[], address: InstanceAddress
     if (resource && formatResourceName(resource) !== formatResourceName(address)) return false;
     const inModule = module.every((step, depth) => {
       const other = address.module[depth]!;
-      return step.name === other.name && selects(step.key, other.key);
+      // Only the last name of a target stands for all of its instances.
+      const mustMatch = (resource !== undefined || depth < module.length - 1) && other.key !== WILDCARD;
+      return step.name === other.name && (mustMatch ? step.key === other.key : selects(step.key, other.key));
     });
     return inModule && (!resource || selects(key, address.key));
   });

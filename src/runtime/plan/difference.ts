@@ -3,6 +3,7 @@ import { identical } from '../../language/values/equality';
 import { markedPaths } from '../../language/values/marks';
 import { valueAt, type Path } from '../../language/values/paths';
 import { NULL, SENSITIVE, deepMarks, type Value } from '../../language/values/value';
+import { BUILTIN_PROVIDER } from '../addresses/provider-address';
 import type { Lifecycle } from '../config/module';
 import type { DesiredInstance } from '../eval/glue';
 import type { DeferralReason, RemoteObject } from '../providers/provider';
@@ -39,7 +40,9 @@ export async function planUpdate(
   forceReplacement = false,
 ): Promise<Difference> {
   const ignored = desired.resource.config.lifecycle.ignoreChanges;
-  const config = ignoreChanges(ignored, prior.value, desired.config, subject.schema?.block);
+  // Even a preview, whose provider has no schema, keeps whole objects of the built-in types.
+  const schema = desired.resource.provider === BUILTIN_PROVIDER ? desired.resource.schema : subject.schema;
+  const config = ignoreChanges(ignored, prior.value, desired.config, schema?.block);
   const update = await askProvider(subject, prior, config, { ignored });
   const { planned, replacePaths } = update;
   if (forceReplacement || replacePaths.length > 0) {

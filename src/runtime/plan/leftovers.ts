@@ -49,7 +49,9 @@ export async function planLeftovers(
       providerAddress: providerFor(context, leftover),
       declaration: resource?.config,
     });
-    const forgets = removals.forgets(address) || resource?.config.lifecycle.destroy === false;
+    // As in Terraform, a destroy takes no notice of removed blocks.
+    const forgets =
+      (context.mode !== 'destroy' && removals.forgets(address)) || resource?.config.lifecycle.destroy === false;
     const waits = context.request.deferAll === true || awaited.has(formatDeclaration(address));
     await context.limiter.run(() => subject.attempt(() => planRemoval(context, subject, leftover, forgets, waits)));
     diagnostics.push(...subject.diagnostics);

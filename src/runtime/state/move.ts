@@ -44,7 +44,7 @@ export function moveInState(source: State, move: StateMove, destination = source
   const moving = new State();
   for (const [old, fresh] of pairs) source.moveInstance(old, fresh, moving);
   for (const [, fresh] of pairs) moving.moveInstance(fresh, fresh, destination);
-  forgetDependencies(source, from);
+  forgetDependencies(destination, from);
   return [...moves.map((what) => `Move ${what}`), `Successfully moved ${moves.length} object(s).`];
 }
 

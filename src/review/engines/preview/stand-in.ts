@@ -19,7 +19,7 @@ import { formatInstance, type InstanceAddress } from '../../../runtime/addresses
 import { BUILTIN_PROVIDER, formatProviderConfig } from '../../../runtime/addresses/provider-address';
 import { descend, lineage, type Configuration } from '../../../runtime/eval/configuration';
 import type { DesiredInstance } from '../../../runtime/eval/glue';
-import { planData } from '../../../runtime/providers/builtin/terraform-data';
+import { importData, planData } from '../../../runtime/providers/builtin/terraform-data';
 import type { Answer, Provider } from '../../../runtime/providers/provider';
 import type { Assumptions } from './assumptions';
 import { digestLocalInputs } from './local-inputs';
@@ -93,7 +93,8 @@ export class StandInProvider implements Provider {
       });
       output = this.options.side === 'base' ? input : unknownValue(input.type, UNREFINED, term);
     }
-    entries.set('id', unknownValue(STRING, NOT_NULL, memberTerm(self, 'id').term));
+    const id = valueAt(planned, ['id'])!;
+    entries.set('id', id.kind === 'string' ? id : unknownValue(STRING, NOT_NULL, memberTerm(self, 'id').term));
     entries.set('output', withMarks(unmarkDeep(output), deepMarks(input)));
     return { object: { value: objectValue(entries, self) }, requiresReplace };
   }
@@ -108,11 +109,16 @@ export class StandInProvider implements Provider {
   }
 
   /** An imported object is taken to match its configuration. */
-  importResource({ address, desired }: Request<'importResource'>): Reply<'importResource'> {
+  importResource({ address, desired, id }: Request<'importResource'>): Reply<'importResource'> {
     const origin = this.newOrigin(address, false);
     if (!isTerraformData(desired!))
       return Promise.resolve({ objects: [{ value: storedObject(argumentsOf(desired!.config, desired!), origin) }] });
-    const { object } = this.planTerraformData(NULL, objectValue([]), desired!, origin);
+    const { object } = this.planTerraformData(
+      id === undefined ? NULL : importData(id, undefined),
+      objectValue([]),
+      desired!,
+      origin,
+    );
     return Promise.resolve({ objects: [object!] });
   }
 
@@ -130,7 +136,10 @@ export class StandInProvider implements Provider {
     const entries = argumentsOf(config, desired!);
     const question = objectValue(entries);
     // `depends_on` says that the answer may change with something that the arguments do not show.
-    const pending = side === 'head' && postponed === true && this.hasDependsOn(desired!);
+    const pending =
+      side === 'head' &&
+      postponed === true &&
+      (desired!.resource.provider === BUILTIN_PROVIDER || this.hasDependsOn(desired!));
     const identity = [
       address.mode,
       address.type,

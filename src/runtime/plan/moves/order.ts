@@ -2,7 +2,7 @@ import { error, type Diagnostic } from '../../../language/diagnostics';
 import { describeLocation } from '../../../language/source';
 import { orderGraph } from '../../eval/graph-walk';
 import { PatternTree } from './pattern-tree';
-import { formatPattern, patternOf, type MoveStatement, type Pattern } from './statements';
+import { ANY, formatPattern, patternOf, type MoveStatement, type Pattern } from './statements';
 
 interface Entry {
   readonly statement: MoveStatement;
@@ -32,12 +32,18 @@ export function orderMoves(statements: readonly MoveStatement[]): { ordered: Mov
     ...feeding(entry),
     ...sources
       .find(entry.from, { inside: true })
-      .filter((other) => other.from.length > entry.from.length && !staysInside(entry, other)),
-    ...destinations.find(entry.to, { enclosing: true }).filter((other) => other.to.length < entry.to.length),
+      .filter((other) => isPartOf(other.from, entry.from) && !staysInside(entry, other)),
+    ...destinations.find(entry.to, { enclosing: true }).filter((other) => isPartOf(entry.to, other.to)),
   ];
   const ideal = orderGraph(entries, preferred);
   const { order, cycles } = ideal.cycles.length === 0 ? ideal : orderGraph(entries, feeding);
   return { ordered: order.map(({ statement }) => statement), cycles: cycles.map(cycleError) };
+}
+
+/** For patterns that overlap: whether the first is something inside the second, or one of its instances. */
+function isPartOf(part: Pattern, whole: Pattern): boolean {
+  if (part.length !== whole.length) return part.length > whole.length;
+  return part.at(-1)!.key !== ANY && whole.at(-1)!.key === ANY;
 }
 
 /** Whether `outer` only changes the key of a module call, and `inner` holds in every instance of that call. */

@@ -1,6 +1,6 @@
-import type { Reference } from '../../../language/syntax/ast';
+import type { StaticStep } from '../../../language/syntax/ast';
 import { convert, Mismatch } from '../../../language/values/convert';
-import { elementOf, mapMembers, valueAt, type Path, type PathStep } from '../../../language/values/paths';
+import { elementOf, mapMembers, valueAt, type PathStep } from '../../../language/values/paths';
 import { mapType, DYNAMIC, typeEquals } from '../../../language/values/types';
 import {
   isMapping,
@@ -29,49 +29,69 @@ export function ignoreChanges(
     );
   }
   let result = config;
-  for (const reference of ignored) {
-    const attribute = block?.attributes.get(reference.root);
+  for (const { root, steps } of ignored) {
+    const attribute = block?.attributes.get(root);
     if (attribute?.computed && !attribute.optional) continue;
-    result = keepPrior(prior, result, pathOf(reference), !block);
+    const path = [{ name: root, bracketed: false }, ...steps.map(placeOf)];
+    result = block ? keepPrior(prior, result, path) : keepPriorLoosely(prior, result, path);
   }
   return result;
 }
 
-function pathOf({ root, steps }: Reference): Path {
-  const rest = steps.map((step): PathStep => {
-    if (step.kind === 'attribute') return step.name;
-    return step.key.kind === 'number'
-      ? (step.key.value.toInt() ?? -1)
-      : step.key.kind === 'string'
-        ? step.key.value
-        : -1;
-  });
-  return [root, ...rest];
+interface Place {
+  readonly name: PathStep;
+  readonly bracketed: boolean;
 }
 
-/** `open` where there is no schema: what one side lacks is then simply unset, and an object may stand for a map. */
-function keepPrior(prior: Value, config: Value, [step, ...rest]: Path, open: boolean): Value {
-  if (step === undefined) return prior;
-  const inherited = prior.marks & ~config.marks;
-  const found = prior.kind === 'set' ? undefined : valueAt(prior, [step]);
-  const before = found && withMarks(found, inherited);
-  const now = valueAt(config, [step]);
-  if (rest.length === 0 && typeof step === 'string' && isKeyed(prior, open) && isKeyed(config, open)) {
-    return withEntry(config, step, before);
+function placeOf(step: StaticStep): Place {
+  if (step.kind === 'attribute') return { name: step.name, bracketed: false };
+  const { key } = step;
+  const name = key.kind === 'number' ? key.value.toInt() : key.kind === 'string' ? key.value : undefined;
+  return { name: name ?? -1, bracketed: true };
+}
+
+/**
+ * As in Terraform, a dot leads only into an object and brackets only into a map or a list. A last key in brackets
+ * stands for one entry of a map, and for the whole of anything else.
+ */
+function keepPrior(prior: Value, config: Value, [place, ...rest]: readonly Place[]): Value {
+  if (!place) return prior;
+  const { name, bracketed } = place;
+  const before = priorAt(prior, config, name);
+  if (bracketed && rest.length === 0 && typeof name === 'string') {
+    return isMap(config) ? withEntry(config, name, before) : prior;
   }
-  if (before && now && config.kind !== 'set') return replaceMember(config, step, keepPrior(before, now, rest, open));
-  if (!open || !isMapping(config) || typeof step !== 'string' || rest.length !== 1) return config;
-  // An argument that only one side sets, such as `tags` under `tags["owner"]`.
-  const kept = keepPrior(before ?? objectValue([]), now ?? objectValue([]), rest, open);
-  const vanishes = !before && isMapping(kept) && kept.entries.size === 0;
-  return withEntry(config, step, vanishes ? undefined : now || valueAt(kept, rest) ? kept : undefined);
+  const now = valueAt(config, [name]);
+  const fits = ({ kind }: Value): boolean => kind !== 'set' && (kind === 'object') !== bracketed;
+  if (!before || !now || !fits(prior) || !fits(config)) return config;
+  return replaceMember(config, name, keepPrior(before, now, rest));
 }
 
-/** Whether single keys can come and go. */
-function isKeyed(value: Value, open: boolean): boolean {
-  return (
-    value.kind === 'map' || (value.kind === 'null' && value.type.kind === 'map') || (open && value.kind === 'object')
-  );
+/** With no schema, what one side lacks is simply unset, and an object may stand for a map. */
+function keepPriorLoosely(prior: Value, config: Value, [place, ...rest]: readonly Place[]): Value {
+  if (!place) return prior;
+  const { name } = place;
+  const before = priorAt(prior, config, name);
+  const now = valueAt(config, [name]);
+  const isKeyed = (value: Value): boolean => isMap(value) || value.kind === 'object';
+  if (rest.length === 0 && typeof name === 'string' && isKeyed(prior) && isKeyed(config)) {
+    return withEntry(config, name, before);
+  }
+  if (before && now && config.kind !== 'set') return replaceMember(config, name, keepPriorLoosely(before, now, rest));
+  if (!isMapping(config) || typeof name !== 'string' || rest.length !== 1) return config;
+  // An argument that only one side sets, such as `tags` under `tags["owner"]`.
+  const kept = keepPriorLoosely(before ?? objectValue([]), now ?? objectValue([]), rest);
+  const vanishes = !before && isMapping(kept) && kept.entries.size === 0;
+  return withEntry(config, name, vanishes ? undefined : now || valueAt(kept, [rest[0]!.name]) ? kept : undefined);
+}
+
+function priorAt(prior: Value, config: Value, name: PathStep): Value | undefined {
+  const found = prior.kind === 'set' ? undefined : valueAt(prior, [name]);
+  return found && withMarks(found, prior.marks & ~config.marks);
+}
+
+function isMap({ kind, type }: Value): boolean {
+  return kind === 'map' || (kind === 'null' && type.kind === 'map');
 }
 
 function withEntry(mapping: Value, key: string, entry: Value | undefined): Value {

@@ -36,7 +36,7 @@ export function planData(prior: Value, proposed: Value): { planned: Value; requi
   const triggers = attribute(proposed, 'triggers_replace');
   const replaced = prior.kind !== 'null' && differs(prior, proposed, 'triggers_replace');
   if (prior.kind === 'null' || replaced) {
-    const output = input.kind === 'null' ? NULL : unknownValue(input.type);
+    const output = input.kind === 'null' ? input : unknownValue(input.type);
     return { planned: dataObject(UNKNOWN_ID, input, output, triggers), requiresReplace: replaced ? [TRIGGERS] : [] };
   }
   if (!differs(prior, proposed, 'input')) return { planned: proposed, requiresReplace: [] };
