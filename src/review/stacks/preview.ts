@@ -77,7 +77,7 @@ async function applyBase(
       const later = head?.loaded.callees.find(
         ({ block, call }) => block === instance.callee.block && !call.removal,
       )?.module;
-      const evaluator = later && componentEvaluator(later.configuration, head!.environment);
+      const evaluator = later && componentEvaluator(later.configuration, head.environment);
       await addUnevaluated(module.state, module, evaluator && { evaluator }, comparison.loader);
     }
     components.set(instance.address, { instance, module });

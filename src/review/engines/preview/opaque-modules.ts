@@ -50,7 +50,9 @@ export class OpaqueModules {
     moves: readonly MoveStatement[],
   ) {
     this.prior = base?.current.clone() ?? new State();
-    this.moved = this.prior.isEmpty ? new Map() : applyMoves(options.configuration, moves, this.prior, []).moved;
+    this.moved = this.prior.isEmpty
+      ? new Map<string, never>()
+      : applyMoves(options.configuration, moves, this.prior, []).moved;
   }
 
   /** Gives the module's value, each of whose outputs is a term. */
