@@ -30,7 +30,7 @@ export interface JsonDiagnostic {
 /** How much source a snippet shows on each side of the fault's start; minified files have very long lines. */
 const SNIPPET_REACH = 1000;
 
-export function toJsonRange({ file, start, end }: SourceRange): JsonRange {
+function toJsonRange({ file, start, end }: SourceRange): JsonRange {
   return { filename: file.name, start: positionAt(file, start), end: positionAt(file, end) };
 }
 

@@ -52,7 +52,7 @@ export function evaluateFor(evaluation: Evaluation, node: For): Value {
 }
 
 /** The key and value of each element, as a loop sees them: a set's keys are its values. */
-export function* elementsOf(collection: Value): Generator<readonly [key: Value, value: Value]> {
+function* elementsOf(collection: Value): Generator<readonly [key: Value, value: Value]> {
   if (isMapping(collection)) for (const [key, value] of collection.entries) yield [stringValue(key), value];
   if (!isSequence(collection)) return;
   for (const [index, value] of collection.items.entries())

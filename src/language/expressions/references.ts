@@ -61,7 +61,7 @@ function binds(bound: BoundNames | undefined, name: string): boolean {
   return bound !== undefined && (bound.names.includes(name) || binds(bound.outer, name));
 }
 
-export function isConvertCall({ name }: Call): boolean {
+function isConvertCall({ name }: Call): boolean {
   return name === 'convert' || name === 'core::convert';
 }
 

@@ -200,7 +200,7 @@ function roundsFor({ kind, element }: CollectionType): number {
 }
 
 /** Converts values to their one common type. A round can settle dynamic types, after which another may be needed. */
-export function unifyItems(
+function unifyItems(
   items: readonly Value[],
   keys?: readonly string[],
   rounds = 2,

@@ -6,7 +6,7 @@ import type { Value } from '../../../language/values/value';
 import type { ModuleLocation } from '../../../runtime/sources/module-resolver';
 import { SourceAccessError, type SourceTree } from '../../../runtime/sources/source-tree';
 
-export const PATH_ARGUMENTS = ['source_dir', 'source_file', 'filename'];
+const PATH_ARGUMENTS = ['source_dir', 'source_file', 'filename'];
 
 /** Links can lead a walk in circles. */
 const DEEPEST_DIRECTORY = 24;

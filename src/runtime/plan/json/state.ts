@@ -61,7 +61,7 @@ function outputValues(outputs: readonly (readonly [string, StateOutput])[]): obj
 }
 
 /** An object that the schema does not fit, or whose provider is missing, is shown as it is stored. */
-export function shownValue(address: InstanceAddress, object: StateObject, schemaOf: SchemaLookup): Value {
+function shownValue(address: InstanceAddress, object: StateObject, schemaOf: SchemaLookup): Value {
   const { content } = object;
   if (content.kind === 'value') return content.value;
   const schema = schemaOf(providerOf(object).source)?.resources[address.mode].get(address.type);

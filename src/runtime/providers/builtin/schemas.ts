@@ -15,7 +15,7 @@ export const TERRAFORM_DATA: ResourceSchema = {
   identity: resource({ id: { type: STRING, required: true } }),
 };
 
-export const REMOTE_STATE = resource({
+const REMOTE_STATE = resource({
   backend: { type: STRING, required: true },
   config: { type: DYNAMIC, optional: true },
   defaults: { type: DYNAMIC, optional: true },
