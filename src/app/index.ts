@@ -1,11 +1,13 @@
 import type { ApplicationFunctionOptions, Probot } from 'probot';
 import { readConfig } from './config';
+import { EVENTS, type Webhook } from './github/webhooks';
 import { answerOperator } from './routes';
 import { startService } from './service';
 
 /** The Probot app function, for a Probot server of your own. It is the default export because Probot loads that. */
 export default async function planwright(probot: Probot, options?: Partial<ApplicationFunctionOptions>): Promise<void> {
   const service = await startService(probot, readConfig(process.env, options?.cwd ?? process.cwd()), Date.now);
+  probot.on([...EVENTS], (webhook) => service.receive(webhook as Webhook));
   try {
     options?.addHandler?.((request, response) => answerOperator(service, request, response));
   } catch {

@@ -7,6 +7,7 @@ import { describeFailure } from '../github/session';
 import type { Environment } from '../runtime/sources/git/run-git';
 import { failingAs, fault } from '../runtime/state/fault';
 import { readConfig, wholeNumber } from './config';
+import type { Webhook } from './github/webhooks';
 import { answerOperator, respond } from './routes';
 import { startService, type Service } from './service';
 
@@ -55,20 +56,41 @@ async function readBody(request: IncomingMessage): Promise<string | undefined> {
   return bytes <= MAX_BODY_BYTES ? Buffer.concat(chunks).toString() : undefined;
 }
 
-async function listenerFor(probot: Probot, service: Service): Promise<RequestListener> {
-  const webhooks = await probot.getNodeMiddleware();
+function webhookOf({ headers }: IncomingMessage, body: string): Webhook | undefined {
+  const { 'x-github-delivery': id, 'x-github-event': name } = headers;
+  if (typeof id !== 'string' || typeof name !== 'string') return undefined;
+  try {
+    const payload = JSON.parse(body) as Webhook['payload'] | null;
+    return payload ? { id, name, payload } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Not by Probot's middleware, which builds a GitHub client for each webhook and logs the body of one that it refuses. */
+async function answerWebhook(probot: Probot, service: Service, request: IncomingMessage): Promise<[number, string]> {
+  const body = await readBody(request);
+  if (body === undefined) return [413, 'too large'];
+  if (!(await probot.webhooks.verify(body, String(request.headers['x-hub-signature-256'])).catch(() => false))) {
+    service.metrics.webhooks.inc({ result: 'refused' });
+    probot.log.warn('Refused a request that is not signed with WEBHOOK_SECRET');
+    return [400, 'wrong signature'];
+  }
+  const webhook = webhookOf(request, body);
+  if (!webhook) return [400, 'not a webhook in JSON'];
+  return service.receive(webhook).then(
+    () => [200, 'ok'],
+    () => [500, 'not stored'],
+  );
+}
+
+function listenerFor(probot: Probot, service: Service): RequestListener {
+  const pathOf = (url = ''): string => url.replace(/\/?(\?.*)?$/s, '');
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     if (await answerOperator(service, request, response)) return;
-    if (request.method !== 'POST') return respond(response, 404, 'not found\n');
-    const body = await readBody(request);
-    if (body === undefined) return respond(response, 413, 'too large\n');
-    // Probot checks the signature too, but logs the whole of a body that fails, which anybody can send.
-    if (!(await probot.webhooks.verify(body, String(request.headers['x-hub-signature-256'])).catch(() => false))) {
-      service.metrics.webhooks.inc({ result: 'refused' });
-      probot.log.warn('Refused a request that is not signed with WEBHOOK_SECRET');
-      return respond(response, 400, 'wrong signature\n');
-    }
-    if (!(await webhooks(Object.assign(request, { body }), response))) respond(response, 404, 'not found\n');
+    const isWebhook = request.method === 'POST' && pathOf(request.url) === pathOf(probot.webhookPath);
+    const [status, text] = isWebhook ? await answerWebhook(probot, service, request) : [404, 'not found'];
+    respond(response, status, `${text}\n`);
   };
   return (request, response) => void answer(request, response).catch(() => response.destroy());
 }
@@ -85,7 +107,7 @@ export async function serve({ env, cwd, now, onInterrupt }: ServerHost): Promise
   const [host, port] = [env.HOST || 'localhost', wholeNumber(env, 'PORT', 3000, 0, 65_535)];
   const probot = await signedInProbot(env);
   const service = await startService(probot, config, now);
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, await listenerFor(probot, service));
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, listenerFor(probot, service));
   const stop = new AbortController();
   const stopped = once(stop.signal, 'abort');
   const releaseSignals = onInterrupt(() => (stop.signal.aborted ? service.interrupt() : stop.abort()));

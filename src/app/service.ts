@@ -1,4 +1,4 @@
-/** The App's parts, put together on a Probot, and the order in which they start and stop. */
+/** The App's parts, put together, and the order in which they start and stop. */
 import { createHmac } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger as Log, Probot } from 'probot';
@@ -8,7 +8,7 @@ import type { AppConfig } from './config';
 import { openDataDir, type DataDir } from './data-dir';
 import { openAccess, type GitHubAccess } from './github/access';
 import { MissedDeliveries } from './github/missed-deliveries';
-import { EVENTS, jobFor, type Webhook } from './github/webhooks';
+import { jobFor, type Webhook } from './github/webhooks';
 import { JobRunner, loggerOf, logOf } from './job-runner';
 import { Metrics } from './metrics';
 import { Dispatcher } from './queue/dispatcher';
@@ -73,9 +73,7 @@ export async function startService(probot: Probot, config: AppConfig, now: () =>
   const cache = new RepositoryCache(data.cache, config.cacheBytes, complaint(log, 'tidy the cache'));
   await cache.sweep();
   const store = await openStore(config, data, log, now);
-  const service = new Service({ config, data, store, access, cache, metrics, log, now });
-  probot.on([...EVENTS], (webhook) => service.receive(webhook as Webhook));
-  return service;
+  return new Service({ config, data, store, access, cache, metrics, log, now });
 }
 
 export class Service {

@@ -2,7 +2,7 @@
 import type { Octokit } from '@octokit/rest';
 import { jobId } from '../queue/job';
 import type { Store } from '../queue/store';
-import { EVENTS } from './webhooks';
+import { isSubscribed } from './webhooks';
 
 /** How long GitHub keeps deliveries. */
 const KEPT_MS = 3 * 24 * 60 * 60_000;
@@ -39,7 +39,7 @@ export class MissedDeliveries {
     for await (const { data } of this.app.paginate.iterator('GET /app/hook/deliveries', { per_page: 100 })) {
       for (const { id, guid, event, status_code, delivered_at } of data) {
         if (Date.parse(delivered_at) < since) return missed;
-        if (settled.has(guid) || !EVENTS.some((name) => name === event)) continue;
+        if (settled.has(guid) || !isSubscribed(event)) continue;
         settled.add(guid);
         // Probot answers 202 when it stops waiting for a webhook to be stored.
         if (status_code !== 200 && !(await this.store.has(jobId(guid)))) missed.push(id);

@@ -6,6 +6,10 @@ import { commandOfButton } from './check-run';
 
 export const EVENTS = ['pull_request', 'issue_comment', 'merge_group', 'check_run'] as const;
 
+export function isSubscribed(event: string): boolean {
+  return EVENTS.some((name) => name === event);
+}
+
 interface WebhookPayload extends Partial<AppPayload> {
   readonly installation?: { readonly id: number };
   readonly sender?: Account;
@@ -44,7 +48,7 @@ function buttonCommand(
 /** `undefined` for a webhook that asks nothing of us. */
 export function jobFor({ id: delivery, name, payload }: Webhook): Job | undefined {
   const { repository, installation } = payload;
-  if (!repository || !installation) return undefined;
+  if (!isSubscribed(name) || !repository || !installation) return undefined;
   const request =
     name === 'check_run'
       ? buttonCommand(payload, repository)
