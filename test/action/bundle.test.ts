@@ -4,6 +4,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { localState, resource, SETTINGS } from '../github/behaviour/driver';
 import { driftingResource } from '../github/behaviour/fixtures';
 import { scratchDir } from '../support/files';
+import { readCommit, readRefs } from '../support/github/objects.js';
 import { startGitHub } from '../support/github/server.js';
 import { describeWith } from '../support/programs';
 import { until } from '../support/servers';
@@ -172,7 +173,7 @@ resource "terraform_data" "db" {
     const { code } = await runAction(github, pull.comment('author', '/apply'), { onSpawn: cancel });
     expect([code, pull.status.state, state.names()]).toEqual([1, 'failure', ['first', 'slow']]);
     expect(pull.comments.at(-1).body).toContain('Some of its changes may have been made');
-    await runAction(github, pull.comment('author', '/unlock'));
-    expect(repo.refs('refs/planwright')).toEqual([]);
+    const lock = readCommit(repo.dir, readRefs(repo.dir).get(repo.refs('refs/planwright')[0]));
+    expect(JSON.parse(lock.message)).toEqual({ version: 1, project: '.', pull: 1, nonce: expect.any(String) });
   });
 });

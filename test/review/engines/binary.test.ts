@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { InstallGate } from '../../../src/review/engines/binary/install-gate';
@@ -130,6 +130,23 @@ esac
   const { review, apply } = await plan('engine: terraform', files, context);
   expect(review.projects.map(({ outcome }) => outcome)).toEqual(['state-only', 'state-only', 'state-only']);
   expect((await apply('a')).status).toBe('applied');
+});
+
+it('keeps the plan of an apply that breaks down, which tells that it had begun', async () => {
+  const show = `echo '{"format_version":"1.2","output_changes":{"a":{"actions":["create"]}}}'; chmod -x "$0"`;
+  const program = join(scratchDir({ terraform: `#!/bin/sh\nif [ $1 = show ]; then ${show}; fi\n` }), 'terraform');
+  const context = reviewContext({ env: { ...reviewContext().env, PATH: [dirname(program), '/bin'].join(delimiter) } });
+  chmodSync(program, 0o755);
+  const { review, apply } = await plan(
+    'engine: terraform',
+    { 'main.tf': localState(join(scratchDir(), 'state')) },
+    context,
+  );
+  chmodSync(program, 0o755);
+  expect(await apply('.')).toMatchObject({
+    status: 'failed',
+    result: { digest: review.projects[0]!.digest, diagnostics: [{ summary: 'terraform could not be started' }] },
+  });
 });
 
 it('lets plans overlap each other, and an install nothing', async () => {
