@@ -1,6 +1,6 @@
 /** What changes real state. The caller has checked permissions and holds the project's lock. */
 import assert from 'node:assert';
-import { isAbsolute } from 'node:path';
+import { isAbsolute, posix } from 'node:path';
 import { error, hasErrors } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
 import type { JsonPlan } from '../runtime/plan/json-plan';
@@ -10,6 +10,7 @@ import type { Engine, EngineRequest, RunResult } from './engines/engine';
 import { failureDiagnostic } from './failure';
 import { collectSecrets } from './plans/known-secrets';
 import { redactDiagnostic, secretMasker } from './plans/redact';
+import { backendSettings } from './projects/dependencies';
 import { scanRevisions } from './projects/layout';
 import type { Project } from './projects/project';
 import { realResult, withRunFaults } from './real-plans';
@@ -112,10 +113,16 @@ async function keepsStateInCheckout(
   { env }: ReviewContext,
 ): Promise<boolean> {
   if (head.directory !== undefined || project.engine === 'preview') return false;
-  const backend = (await scanRevisions(head, head)).head.backendOf(project, project.dir);
-  if (!backend) return true;
-  if (backend.type !== 'local' || project.backendConfig.length > 0 || env.TF_CLI_ARGS_init) return false;
-  const path = backend.settings[project.workspace === 'default' && !project.isStack ? 'path' : 'workspace_dir'];
+  const layout = (await scanRevisions(head, head)).head;
+  const backend = layout.backendOf(project, project.dir);
+  if (backend?.type !== 'local') return !backend;
+  const fromEnv = Array.from(
+    (env.TF_CLI_ARGS_init ?? '').matchAll(/-backend-config[= ]["']?([^\s"']+)/g),
+    ([, item]) => (item!.includes('=') ? item! : posix.join(project.dir, item!)),
+  );
+  const overrides = [...fromEnv, ...project.backendConfig].flatMap((item) => backendSettings(item, layout));
+  const settings = { ...backend.settings, ...Object.fromEntries(overrides) };
+  const path = settings[project.workspace === 'default' && !project.isStack ? 'path' : 'workspace_dir'];
   return typeof path !== 'string' || !isAbsolute(path);
 }
 

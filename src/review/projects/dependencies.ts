@@ -112,7 +112,8 @@ function stateOwners(projects: readonly Project[], layout: Layout): Map<string, 
   return owners;
 }
 
-function backendSettings(item: string, layout: Layout): [string, Json][] {
+/** What one entry of `backend_config` sets. */
+export function backendSettings(item: string, layout: Layout): [string, Json][] {
   const equals = item.indexOf('=');
   if (equals >= 0) return [[item.slice(0, equals), item.slice(equals + 1)]];
   return Object.entries(sketchContent({ attributes: readVariableFile(layout.revision.tree, item).values, blocks: [] }));

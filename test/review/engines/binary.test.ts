@@ -25,6 +25,19 @@ async function plan(settings: string, files: Edits, context = reviewContext()) {
 
 const localState = (path: string) => `terraform {\n  backend "local" {\n    path = "${path}"\n  }\n}\n`;
 
+it('applies to a local state from backend_config only if that lies outside the checkout', async () => {
+  const kept = join(scratchDir(), 'state');
+  const main = `terraform {\n  backend "local" {}\n}\n${resource('a')}`;
+  const settings = `engine: native\nprojects:\n- { dir: a, backend_config: [path=a.tfstate] }\n- { dir: b, backend_config: [b.tfbackend] }`;
+  const { apply } = await plan(settings, {
+    'a/main.tf': main,
+    'b/main.tf': main,
+    'b/b.tfbackend': `path = "${kept}"\n`,
+  });
+  expect((await apply('a')).result.diagnostics).toMatchObject([{ summary: 'The state would be lost' }]);
+  expect([(await apply('b')).status, existsSync(kept)]).toEqual(['applied', true]);
+});
+
 describeWith('terraform', 'the terraform engine', () => {
   it('plans, applies only the reviewed plan, and moves state, without our token', async () => {
     const out = scratchDir();
