@@ -10,7 +10,13 @@ import { median } from './measure.js';
 /** The bundle exports no parser, so it is built by itself. */
 async function loadParser(scratch) {
   const input = { parse: 'src/language/syntax/parse.ts', encoding: 'src/language/syntax/encoding.ts' };
-  await build({ cwd: ROOT, input, platform: 'node', output: { dir: scratch, entryFileNames: '[name].mjs' } });
+  await build({
+    cwd: ROOT,
+    input,
+    platform: 'node',
+    checks: { bundlerTimings: false },
+    output: { dir: scratch, entryFileNames: '[name].mjs' },
+  });
   const load = (name) => import(pathToFileURL(join(scratch, `${name}.mjs`)));
   const [{ parseFile }, { decodeSource }] = await Promise.all([load('parse'), load('encoding')]);
   return (name, bytes) => parseFile(decodeSource(name, bytes).file);

@@ -48,6 +48,7 @@ export async function bundle(outdir) {
     plugins: [spreadPlugin],
     external: [...APP_PACKAGES, ...OPTIONAL_NATIVE_ADDONS],
     transform: { target: 'node20.20' },
+    checks: { bundlerTimings: false },
     output: {
       dir: outdir,
       format: 'cjs',
