@@ -40,7 +40,7 @@ export function decodeSource(name: string, bytes: Uint8Array, confidential = fal
   return { file, diagnostics: isUtf8(bytes) ? [] : [describeInvalidBytes(file)] };
 }
 
-function wideEncodingOf(bytes: Uint8Array): string | undefined {
+export function wideEncodingOf(bytes: Uint8Array): string | undefined {
   const [a, b, c, d] = bytes;
   if ((a === 0 && b === 0) || (c === 0 && d === 0 && (b === 0 || b === 0xfe))) return 'UTF-32';
   const marked = (a === 0xff && b === 0xfe) || (a === 0xfe && b === 0xff);

@@ -67,7 +67,7 @@ export class TemplateParser {
     if (marker === '' || text[at - 1] !== '\n') {
       scanner.fail(
         'Invalid expression',
-        'A heredoc begins with <<NAME or <<-NAME, and nothing else may follow on that line.',
+        'A heredoc begins with <<NAME or <<-NAME, and nothing else may follow on that line, not even a space.',
       );
     }
     const pieces: Piece[] = [];

@@ -1,5 +1,6 @@
 /** Between bytes and the strings of the language. */
 import { isUtf8 } from 'node:buffer';
+import { wideEncodingOf } from '../../syntax/encoding';
 import { FunctionError } from '../function';
 
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
@@ -18,6 +19,7 @@ export function decodeBase64(text: string, argument: number): Buffer {
 
 /** Keeps a byte-order mark. `subject` names the bytes in the error. */
 export function decodeUtf8(bytes: Uint8Array, subject: string): string {
-  if (!isUtf8(bytes)) throw new FunctionError(`${subject} is not valid UTF-8`, 0);
-  return asBuffer(bytes).toString();
+  if (isUtf8(bytes)) return asBuffer(bytes).toString();
+  const likely = wideEncodingOf(bytes) ?? 'binary, or in a legacy code page such as Windows-1252';
+  throw new FunctionError(`${subject} is not valid UTF-8, and is probably ${likely}`, 0);
 }
