@@ -7,6 +7,7 @@ const OWN_TITLES: Record<string, string[]> = {
   'diagnostics/cycle-between-locals': ['Cycle: local.a, local.b, local.c'],
   'diagnostics/cycle-between-resources': ['Cycle: terraform_data.a, terraform_data.b'],
   'diagnostics/cycle-through-module': ['Cycle: module.echo.var.in, module.echo.output.out'],
+  'diagnostics/function-argument-on-later-line': ['Invalid function argument'],
   'diagnostics/json-trailing-comma': ['Trailing comma in object'],
   'diagnostics/syntax-unterminated-string': ['Invalid multi-line string'],
   'diagnostics/template-syntax-error': ['Error in function call', 'Unexpected end of template'],

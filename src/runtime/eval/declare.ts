@@ -122,6 +122,7 @@ export class Declarer {
       node: undefined as never as Node,
       config,
       provider: source,
+      providerConfig: provider.selector ? undefined : provider.address,
       schema,
       inCheck,
       awaited: () => awaitedBy(node),

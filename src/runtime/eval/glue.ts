@@ -25,6 +25,8 @@ export interface DeclaredResource {
   /** For what needs no evaluation: ranges, `ignore_changes`, `create_before_destroy`, provisioners. */
   readonly config: Resource;
   readonly provider: ProviderSource;
+  /** Absent if each instance chooses among the instances of a provider. */
+  readonly providerConfig?: ProviderConfigAddress;
   /** Absent where the provider's schema is not at hand. */
   readonly schema: ResourceSchema | undefined;
   /** A data source inside a `check` block. Its errors are turned into warnings by the evaluator. */

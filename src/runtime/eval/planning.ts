@@ -57,6 +57,7 @@ export async function drivePlanning(
       phase: 'plan',
       onUnknown: allowDeferral || environment.symbolic ? 'placeholder' : 'error',
       conditionSeverity: CONDITION_SEVERITIES[mode],
+      refreshesOnly: mode === 'refresh-only',
       instanceValue,
       existingInstances: (address, resource) => glue.existingInstances?.(address, resource),
       opaqueValue: (module) => glue.planOpaqueModule?.(module),

@@ -4,7 +4,7 @@ import type { Expression, Reference } from '../../language/syntax/ast';
 import { Mismatch, convert } from '../../language/values/convert';
 import type { PathStep } from '../../language/values/paths';
 import { BOOL } from '../../language/values/types';
-import { EPHEMERAL, isSymbolic, withMarks, type Value } from '../../language/values/value';
+import { EPHEMERAL, isSymbolic, objectValue, withMarks, type Value } from '../../language/values/value';
 import { WILDCARD, formatInstance, formatResource, type InstanceKey } from '../addresses/addresses';
 import { decodeBody } from './decode';
 import type { Bindings, Frame } from './frame';
@@ -98,10 +98,11 @@ export async function desiredInstance(job: Job, walk: Walk): Promise<DesiredInst
   if (!provider) return undefined;
 
   const { expansion, preventDestroy } = module.resources.get(resource.config)!;
+  const isUnread = walk.options.refreshesOnly && mode === 'managed';
   const describe = (frame: Frame): DesiredInstance => ({
     address,
     resource,
-    config: decodeBody(node.body, frame, mode === 'ephemeral' ? 'transient' : 'stored'),
+    config: isUnread ? objectValue([]) : decodeBody(node.body, frame, mode === 'ephemeral' ? 'transient' : 'stored'),
     blockPaths: node.blockPaths,
     provider,
     providerMeta: node.providerMeta && decodeBody(node.providerMeta, frame, 'transient'),

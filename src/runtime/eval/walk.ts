@@ -40,6 +40,8 @@ interface WalkOptions extends ExistenceGlue {
   readonly onUnknown: Exclude<OnUnknown, 'silent'>;
   /** Of a resource's or output's condition that is not met. `undefined` if that is not reported. */
   readonly conditionSeverity: Severity | undefined;
+  /** The arguments of managed resources are not evaluated: they may read instances that do not exist yet. */
+  readonly refreshesOnly?: boolean;
   /** Gives the instance's value, or `undefined` if it has none because of a failure. */
   instanceValue(job: Job, walk: Walk): Promise<Value | undefined>;
   opaqueValue?(module: OpaqueModule): Value | undefined;

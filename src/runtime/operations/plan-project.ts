@@ -2,6 +2,7 @@ import { distinctDiagnostics, error, hasErrors, type Diagnostic } from '../../la
 import { createPlan } from '../plan/planner';
 import type { PlanOptions, RunControls } from '../plan/request';
 import type { SavedPlan } from '../plan/saved/plan-file';
+import { undeclaredInputs } from '../eval/inputs';
 import { validateInstance } from '../plan/validation';
 import { ProviderPool } from '../providers/pool';
 import type { StateFile } from '../state/format/read';
@@ -34,7 +35,8 @@ export async function planProject(
     });
     if (!evaluator) return { diagnostics };
     const faults = await evaluator.validate((desired) => validateInstance(providers, desired));
-    if (hasErrors(faults)) return { diagnostics: [...diagnostics, ...faults] };
+    if (hasErrors(faults))
+      return { diagnostics: [...diagnostics, ...undeclaredInputs(inputs, configuration.root.module), ...faults] };
     const result = await createPlan({ ...options, now: site.now, configuration, evaluator, providers, state });
     const ephemeralVariables = [...inputs.keys()].filter((name) => variables.get(name)?.ephemeral);
     const origin = {

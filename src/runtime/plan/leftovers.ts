@@ -122,9 +122,8 @@ function stillNeeded({ ledger, state, request, mode }: PlanContext, leftovers: r
 /** That of the resource's block while there is one, and otherwise the one that made the object. */
 function providerFor({ ledger }: PlanContext, { address, object, resource }: Leftover): ProviderConfigAddress {
   const own = ledger.visitOf(address)?.provider;
-  const sibling = ledger.siblingVisit(address)?.provider;
   if (own && typeof own.key !== 'symbol') return own;
-  if (sibling && sibling.key === undefined) return sibling;
+  if (resource?.providerConfig) return resource.providerConfig;
   const stored = providerOf(object);
   return resource && resource.provider !== stored.source ? { module: [], source: resource.provider } : stored;
 }

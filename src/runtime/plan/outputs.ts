@@ -12,7 +12,9 @@ export function planOutputs(
   evaluated: ReadonlyMap<string, RootOutput>,
 ): Map<string, OutputChange> {
   const stored = context.state.outputs;
-  if (context.mode === 'destroy') refreshOutputs(stored, evaluated);
+  if (context.mode === 'destroy' && (stored.size > 0 || context.state.instances().length > 0)) {
+    refreshOutputs(stored, evaluated);
+  }
   const changes = new Map<string, OutputChange>();
   for (const name of [...new Set([...stored.keys(), ...evaluated.keys()])].sort(compareText)) {
     const before = stored.get(name);

@@ -128,7 +128,9 @@ async function planInstance(
   const value = await context.limiter.run(() =>
     subject.attempt(async () => {
       if (context.request.signal?.aborted) subject.abandon();
-      subject.accept(await subject.provider.validateResource(address.mode, address.type, subject.bare(config)));
+      if (context.mode !== 'refresh-only' || address.mode !== 'managed') {
+        subject.accept(await subject.provider.validateResource(address.mode, address.type, subject.bare(config)));
+      }
       if (address.mode === 'ephemeral') return planEphemeral(context, ephemerals, subject, desired);
       return (address.mode === 'data' ? planData : planManaged)(context, subject, desired);
     }),

@@ -34,7 +34,7 @@ describe('references', () => {
 
   it('has no workspace in a component', async () => {
     expect(brief(await validate(output('terraform.workspace'), { workspace: undefined }))).toEqual([
-      'main.tf:1 error: Invalid "terraform" attribute',
+      'main.tf:1 error: Invalid reference to terraform.workspace',
     ]);
   });
 
