@@ -4,7 +4,7 @@ import type { Json, JsonFlags } from '../../runtime/plan/json-plan';
 import { embeddedJson } from './embedded-json';
 import { couldBeSecret, DESCRIPTIVE_KEY, isSecretName, NAME_KEY, VALUE_KEY } from './secret-names';
 import { concealInText } from './secret-text';
-import { isList, isObject, member } from './values';
+import { hasFlag, isList, isObject, member } from './values';
 
 export interface SecretVisitor {
   /** Gives the stand-in for a secret. `place` is its path without list indexes. */
@@ -23,7 +23,7 @@ interface Position {
 
 /** `value` with its secrets replaced. Parts without any are returned as they are, not copied. */
 export function mapSecrets(value: Json, marks: Position['marks'], visitor: SecretVisitor, name = ''): Json {
-  return walk(value, { place: '', marks, isNamedSecret: isSecretName(name) }, visitor);
+  return walk(value, { place: '', marks: marks.filter(hasFlag), isNamedSecret: isSecretName(name) }, visitor);
 }
 
 function walk(value: Json, at: Position, visitor: SecretVisitor): Json {
