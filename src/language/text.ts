@@ -5,7 +5,6 @@ const MAY_COMBINE = /[\u0300-\uffff]/;
 const SEGMENT_WINDOW = 1024;
 
 /** Terraform counts by Unicode 15.0, in which a consonant after a virama still begins a new grapheme. */
-// eslint-disable-next-line no-misleading-character-class -- The viramas are meant one by one.
 const INDIC_CONJUNCT = /(?=[\u0915-\u0d3a])(?=\p{L})(?<=[\u094d\u09cd\u0acd\u0b4d\u0c4d\u0d4d][\p{M}\u200d]*)/u;
 
 let segmenter: Intl.Segmenter | undefined;
