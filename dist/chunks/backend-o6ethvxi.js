@@ -1,0 +1,1 @@
+"use strict";const e=`default`;Object.defineProperty(exports,"t",{enumerable:true,get:function(){return e}});
