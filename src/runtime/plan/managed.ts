@@ -42,7 +42,9 @@ export async function planManaged(context: PlanContext, subject: Subject, desire
   };
   const deferral: DeferralReason | undefined = context.deferralOf(desired) ?? prior.deferred ?? difference.deferred;
   if (importing && prior.object && !deferral) state.setObject(address, encodeObject(subject, prior.object));
-  if (stored && prior.object) recordRelations(context, desired, change.action !== 'no-op');
+  const changes = change.action !== 'no-op';
+  // An imported object that is yet to change gets its dependencies with that change.
+  if (prior.object && (stored || (!changes && !deferral))) recordRelations(context, desired, changes);
   ledger.record(change, deferral);
   if (
     !deferral &&
