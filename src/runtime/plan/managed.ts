@@ -41,10 +41,12 @@ export async function planManaged(context: PlanContext, subject: Subject, desire
     createBeforeDestroy,
   };
   const deferral: DeferralReason | undefined = context.deferralOf(desired) ?? prior.deferred ?? difference.deferred;
-  if (importing && prior.object && !deferral) state.setObject(address, encodeObject(subject, prior.object));
-  const changes = change.action !== 'no-op';
-  // An imported object that is yet to change gets its dependencies with that change.
-  if (prior.object && (stored || (!changes && !deferral))) recordRelations(context, desired, changes);
+  if (importing && prior.object && !deferral) {
+    // An imported object that is yet to change gets its dependencies with that change.
+    const dependencies = change.action === 'no-op' ? context.dependenciesOf(resource) : [];
+    state.setObject(address, encodeObject(subject, prior.object, { dependencies }));
+  }
+  if (stored && prior.object) recordRelations(context, desired, change.action !== 'no-op');
   ledger.record(change, deferral);
   if (
     !deferral &&
