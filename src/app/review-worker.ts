@@ -1,5 +1,4 @@
 /** A process that makes previews, or real plans and applies, one call at a time. Its environment has no App secret. */
-import { constants, getPriority, setPriority } from 'node:os';
 import { createLocalReviewer } from '../github/local-reviewer';
 import { describeFailure } from '../github/session';
 import {
@@ -36,9 +35,6 @@ async function perform({ setup, operation, args }: Call): Promise<void> {
   };
   answer({ value: await (operations[operation] as (...given: unknown[]) => Promise<unknown>)(...args) });
 }
-
-// Answering webhooks comes first: GitHub does not wait for long, and does not send them again.
-setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
 
 process.on('message', (parcel: Parcel<WorkerRequest>) => {
   const request = unpack(parcel);
