@@ -11,9 +11,6 @@ import { runnerVariables } from './runner';
 
 const inPlace = new Map();
 const openBare = GitRepository.bare;
-vi.spyOn(GitRepository, 'bare').mockImplementation(async (dir, env) =>
-  Object.assign(await openBare(dir, env), inPlace.get(dir)),
-);
 
 /**
  * Lets the Action read the stand-in's own repository. Fetching starts most of a review's processes, and is left to the
@@ -22,6 +19,10 @@ vi.spyOn(GitRepository, 'bare').mockImplementation(async (dir, env) =>
 function readInPlace(repo, gitDir: string) {
   mkdirSync(dirname(gitDir));
   symlinkSync(repo.dir, gitDir);
+  // Not at import: a worker loads this file once, and its spies are undone after each test file.
+  vi.spyOn(GitRepository, 'bare').mockImplementation(async (dir, env) =>
+    Object.assign(await openBare(dir, env), inPlace.get(dir)),
+  );
   inPlace.set(gitDir, {
     fetch: async (_remote, names) => names.map((name) => readRefs(repo.dir).get(name) ?? name),
     fetchPullRequest(_remote, base, head) {
