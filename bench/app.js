@@ -11,6 +11,7 @@ import { bundle, ROOT } from '../scripts/bundle.js';
 import { Registration } from '../test/support/app/registration.js';
 import { appVariables, startReplica } from '../test/support/app/replica.js';
 import { startGitHub } from '../test/support/github/server.js';
+import { startSender } from './webhook-sender.js';
 
 const [PULLS = 200, RATE = 25] = process.argv.slice(2).map(Number);
 const [INSTALLATIONS, REPOSITORIES, COMMITS] = [4, 20, 4];
@@ -20,6 +21,7 @@ const LONGEST_DELAY_MS = SPAN_MS / 8;
 
 const scratch = mkdtempSync(join(tmpdir(), 'planwright-bench-'));
 const registration = new Registration();
+const sender = startSender();
 const replicas = [];
 
 let seed = 1;
@@ -90,10 +92,12 @@ async function play(schedules, live) {
   const deliveries = schedules.flatMap(({ deliveries }) => deliveries);
   const answers = deliveries.map(async ({ at, event, guid }, index) => {
     await sleep(at);
-    const sent = performance.now();
-    const send = () => registration.send(event, { guid, url: live[index % live.length].url });
+    let waited = 0;
+    const post = (request) =>
+      sender.post(request).then(({ status, milliseconds }) => ((waited += milliseconds), status));
+    const send = () => registration.send(event, { guid, url: live[index % live.length].url, post });
     assert.equal((await send()) || (await send()), 200);
-    return performance.now() - sent;
+    return waited;
   });
   await Promise.all([...pushes, kill, ...answers]);
   return (await Promise.all(answers)).sort((a, b) => a - b);
@@ -147,6 +151,6 @@ try {
   await load(github, postgres.url);
 } finally {
   await Promise.all(replicas.map((replica) => replica.stop('SIGKILL')));
-  await Promise.all([github.close(), postgres.stop()]);
+  await Promise.all([github.close(), postgres.stop(), sender.stop()]);
   rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
 }

@@ -4,6 +4,13 @@ import { found, Refusal } from '../github/http.js';
 
 export const APP_LOGIN = 'planwright[bot]';
 
+/** Gives the status of the answer: 0 if there was none. */
+export function postWebhook({ url, headers, body }) {
+  return fetch(`${url}/api/github/webhooks`, { method: 'POST', headers, body })
+    .then((response) => response.text().then(() => response.status))
+    .catch(() => 0);
+}
+
 export class Registration {
   id = 7;
   secret = `secret-${randomUUID()}`;
@@ -40,7 +47,7 @@ export class Registration {
   };
 
   /** Delivers a webhook, and gives the status of the answer: 0 if there was none. */
-  async send(event, { guid = randomUUID(), secret = this.secret, url = this.url } = {}) {
+  async send(event, { guid = randomUUID(), secret = this.secret, url = this.url, post = postWebhook } = {}) {
     const body = JSON.stringify(event.payload);
     const headers = {
       'content-type': 'application/json',
@@ -49,9 +56,7 @@ export class Registration {
       'x-hub-signature-256': `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`,
     };
     const delivered_at = new Date().toISOString();
-    const status_code = await fetch(`${url}/api/github/webhooks`, { method: 'POST', headers, body })
-      .then((response) => response.text().then(() => response.status))
-      .catch(() => 0);
+    const status_code = await post({ url, headers, body });
     const listed = { id: this.deliveries.length + 1, guid, event: event.name, status_code, delivered_at };
     this.deliveries.unshift({ event, listed });
     return status_code;
