@@ -6,7 +6,26 @@ import typescript from 'typescript-eslint';
 /** A layer may import only those before it. */
 const LAYERS = ['language', 'runtime', 'review', 'github', 'action', 'app', 'cli'];
 
+/** The same holds for the parts of review/. Its other loose files are the types and helpers that all parts share. */
+const REVIEW_PARTS = [
+  'settings',
+  'projects',
+  'preview',
+  'engines',
+  'plans',
+  'findings',
+  'verdict.ts',
+  'report',
+  'stages',
+  'review.ts',
+];
+
 const layerZones = [
+  ...REVIEW_PARTS.slice(0, -1).map((part, index) => ({
+    target: `src/review/${part}`,
+    from: REVIEW_PARTS.slice(index + 1).map((later) => `src/review/${later}`),
+    message: `review/${part} must not depend on a later part of a review.`,
+  })),
   ...LAYERS.slice(0, -1).map((layer, index) => ({
     target: `src/${layer}`,
     from: LAYERS.slice(index + 1).map((above) => `src/${above}`),

@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
-import { externalProject } from '../review/plans/external';
+import { externalProject } from '../review/stages/external-plan';
 import type { ProjectResult } from '../review/result';
 
 const SKIPPED_DIRS = ['.git', '.terraform', 'node_modules'];

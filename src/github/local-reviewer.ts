@@ -66,7 +66,7 @@ class LocalReviewer implements Runner {
   }
 
   plan: Runner['plan'] = async (target, preview, names) => {
-    const { planProjects } = await import('../review/real-plans');
+    const { planProjects } = await import('../review/stages/real-plans');
     const { projects } = await planProjects(
       await this.request(target, preview),
       preview,
@@ -77,7 +77,7 @@ class LocalReviewer implements Runner {
   };
 
   apply: Runner['apply'] = async (target, preview, { name, digest }, onProgress) => {
-    const { applyProject } = await import('../review/operations');
+    const { applyProject } = await import('../review/stages/operations');
     return applyProject(
       await this.request(target, preview),
       preview,
@@ -89,7 +89,7 @@ class LocalReviewer implements Runner {
   };
 
   moveState: Runner['moveState'] = async (target, preview, name, move, dryRun) => {
-    const { moveProjectState } = await import('../review/operations');
+    const { moveProjectState } = await import('../review/stages/operations');
     return moveProjectState(
       await this.request(target, preview),
       preview,

@@ -1,8 +1,8 @@
 /** The workflow's view of reviewing. Arguments and results are plain data, so that a host can use workers. */
 import type { RunResult } from '../review/engines/engine';
-import type { ApplyOutcome } from '../review/operations';
+import type { ApplyOutcome } from '../review/stages/operations';
 import type { Move, ProjectResult } from '../review/result';
-import type { Previewed } from '../review/review';
+import type { Previewed } from '../review/stages/conclude';
 import type { LoadedSettings } from '../review/settings/settings';
 
 /** Two commits of a repository, and how to fetch them. */

@@ -1,4 +1,4 @@
-import type { Diagnostic, Severity } from './diagnostics';
+import type { Diagnostic, DiagnosticCode, Severity } from './diagnostics';
 import { lineRange, positionAt, type Position, type SourceRange } from './source';
 
 export interface JsonRange {
@@ -20,6 +20,8 @@ export interface JsonSnippet {
 /** A diagnostic as `terraform validate -json` prints it. Plain data, safe to send between threads. */
 export interface JsonDiagnostic {
   readonly severity: Severity;
+  /** Planwright's own addition, on some diagnostics. */
+  readonly code?: DiagnosticCode;
   readonly summary: string;
   readonly detail: string;
   readonly address?: string;
@@ -35,8 +37,8 @@ function toJsonRange({ file, start, end }: SourceRange): JsonRange {
 }
 
 export function toJsonDiagnostic(diagnostic: Diagnostic): JsonDiagnostic {
-  const { severity, title, detail, address, range } = diagnostic;
-  const head = { severity, summary: title, detail, ...(address ? { address } : {}) };
+  const { severity, code, title, detail, address, range } = diagnostic;
+  const head = { severity, ...(code ? { code } : {}), summary: title, detail, ...(address ? { address } : {}) };
   if (!range) return head;
   const located = toJsonRange(range);
   if (range.file.confidential) return { ...head, range: located };

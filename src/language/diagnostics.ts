@@ -8,9 +8,13 @@ export interface InvolvedValue {
   readonly statement: string;
 }
 
+/** Tells apart the diagnostics that code acts on. Titles are for people, and may be reworded. */
+export type DiagnosticCode = Lowercase<string>;
+
 /** A user's mistake, as data. No field ever holds a sensitive value. */
 export interface Diagnostic {
   readonly severity: Severity;
+  readonly code?: DiagnosticCode;
   readonly title: string;
   readonly detail: string;
   readonly range?: SourceRange;
@@ -25,6 +29,10 @@ export function error(title: string, detail: string, range?: SourceRange): Diagn
 
 export function warning(title: string, detail: string, range?: SourceRange): Diagnostic {
   return { severity: 'warning', title, detail, range };
+}
+
+export function withCode(code: DiagnosticCode, diagnostic: Diagnostic): Diagnostic {
+  return { ...diagnostic, code };
 }
 
 export function hasErrors(diagnostics: readonly { readonly severity: Severity }[]): boolean {

@@ -2,12 +2,13 @@
 import type { JsonDiagnostic } from '../language/diagnostics-json';
 import type { JsonPlan } from '../runtime/plan/json-plan';
 
-export type EngineName = 'preview' | 'native' | 'terraform' | 'tofu';
+export type EngineName = 'preview' | 'native' | 'terraform' | 'tofu' | 'terragrunt';
 
 export type Outcome = 'no-changes' | 'state-only' | 'changes' | 'deferred' | 'failed' | 'applied';
 
 /** What `gate.block` can name, beside errors, which always block. */
-export type FindingKind = 'destroy' | 'unmoved-rename' | 'deferred' | 'warning';
+export type FindingKind =
+  'destroy' | 'unmoved-rename' | 'deferred' | 'warning' | 'data-loss' | 'unpreviewed' | 'format';
 
 /** Lines of a file, by its path from the repository's root. */
 export interface SourceLocation {
@@ -45,7 +46,8 @@ export interface Hazard {
     | 'unmanaged-resources'
     | 'backend-changed'
     | 'moved-between-projects'
-    | 'opaque-module';
+    | 'opaque-module'
+    | 'breaks-callers';
   readonly title: string;
   /** Plain text. */
   readonly detail: string;
@@ -59,6 +61,49 @@ export interface OrderNode {
   readonly name: string;
   readonly requires: readonly string[];
   readonly changed: boolean;
+}
+
+export interface EngineResult {
+  /** File names are from the repository's root. */
+  readonly diagnostics: readonly JsonDiagnostic[];
+  /** Not redacted. `null` if no plan was made. */
+  readonly plan: JsonPlan | null;
+  /** A stack's components. */
+  readonly components?: readonly OrderNode[];
+}
+
+/** A changed file whose effect the review does not show. */
+export interface UnpreviewedFile {
+  readonly path: string;
+  /** Why, as a sentence. */
+  readonly reason: string;
+  /** What would mend it, as a sentence. */
+  readonly remedy: string;
+}
+
+/** An object that a real plan may delete or replace, although the preview's plan does not. */
+export interface PossibleDestroy {
+  /** As in the plan; an instance key may be `[*]`. */
+  readonly address: string;
+  /** Why, as a sentence. */
+  readonly reason: string;
+}
+
+/** Something that the preview took for granted, and that a real plan may be given otherwise. */
+export interface Assumption {
+  /** A sentence: `var.stage has its default.` */
+  readonly text: string;
+  /** A destroy, or the absence of any change, rests on it, so a report shows it outside any fold. */
+  readonly decisive?: boolean;
+}
+
+/** A block that the change edits and of which no instance could be compared. */
+export interface UnseenEdit {
+  /** Without instance keys. */
+  readonly address: string;
+  /** Why, as a sentence. */
+  readonly reason: string;
+  readonly location?: SourceLocation;
 }
 
 export interface ProjectResult {
@@ -79,6 +124,11 @@ export interface ProjectResult {
   readonly hazards: readonly Hazard[];
   /** Where the resources in the plan are declared, by address without any instance keys. */
   readonly locations: Readonly<Record<string, SourceLocation>>;
+  readonly possibleDestroys?: readonly PossibleDestroy[];
+  readonly assumptions?: readonly Assumption[];
+  readonly unseenEdits?: readonly UnseenEdit[];
+  /** The errors and warnings that the base has for the same cause. They are not among `diagnostics`, and block nothing. */
+  readonly inherited?: readonly JsonDiagnostic[];
   /** Names of the projects that must be applied first. */
   readonly dependsOn: readonly string[];
   /** The change deletes a project whose state outlives it: the plan's deletions will never be applied. */
@@ -106,6 +156,7 @@ export interface Review {
   readonly projects: readonly ProjectResult[];
   /** How many more exist and were not affected. */
   readonly unaffected: number;
+  readonly unpreviewed?: readonly UnpreviewedFile[];
   /** Faults outside any project. */
   readonly diagnostics: readonly JsonDiagnostic[];
 }

@@ -3,10 +3,10 @@ import { error, type Diagnostic } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
 import { didYouMean } from '../language/suggestions';
 import { ModuleLoader } from '../runtime/config/loader';
-import { concludeReview, type Expected } from './conclude';
+import { concludeReview, type Previewed } from './stages/conclude';
 import type { ReviewContext, ReviewRequest } from './context';
-import { lazyFetcher } from './project-modules';
-import { previewOne, type PreviewScope, type ProjectPreview } from './project-preview';
+import { lazyFetcher } from './preview/project-modules';
+import { previewOne, type PreviewScope, type ProjectPreview } from './stages/project-preview';
 import { Changes } from './projects/changes';
 import { orderProjects } from './projects/dependencies';
 import { discoverProjects } from './projects/discover';
@@ -17,11 +17,6 @@ import { unreadVariableFiles } from './projects/unread-files';
 import type { Review } from './result';
 import { loadSettings } from './settings/load';
 import { SETTINGS_PATHS, type Settings } from './settings/settings';
-
-/** Plain data. */
-export interface Previewed extends Expected {
-  readonly review: Review;
-}
 
 interface Previews {
   readonly previews: readonly ProjectPreview[];

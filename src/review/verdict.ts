@@ -30,33 +30,35 @@ export interface GateInput {
   readonly diagnostics?: readonly Pick<JsonDiagnostic, 'severity' | 'summary'>[];
 }
 
-const FINDINGS: Readonly<Record<FindingKind, { message: string; found: (result: ProjectResult) => boolean }>> = {
-  destroy: {
-    message: 'destroys resources, or leaves them unmanaged',
-    found: ({ plan, hazards }) =>
-      (plan !== null && destructiveChanges(plan).length > 0) ||
-      hazards.some(({ kind }) => kind === 'unmanaged-resources'),
-  },
-  'unmoved-rename': {
-    message: 'renames resources without a moved block',
-    found: ({ suggestedMoves, hazards }) =>
-      suggestedMoves.length > 0 ||
-      hazards.some(({ kind }) => kind === 'ambiguous-rename' || kind === 'moved-between-projects'),
-  },
-  deferred: {
-    message: 'has changes that need another round',
-    found: ({ outcome, plan }) => outcome === 'deferred' || (plan?.deferred_changes?.length ?? 0) > 0,
-  },
-  warning: {
-    message: 'has warnings',
-    found: ({ diagnostics, hazards }) =>
-      hazards.length > 0 || diagnostics.some(({ severity }) => severity === 'warning'),
-  },
-};
+const FINDINGS: Readonly<Partial<Record<FindingKind, { message: string; found: (result: ProjectResult) => boolean }>>> =
+  {
+    destroy: {
+      message: 'destroys resources, or leaves them unmanaged',
+      found: ({ plan, hazards, possibleDestroys = [] }) =>
+        possibleDestroys.length > 0 ||
+        (plan !== null && destructiveChanges(plan).length > 0) ||
+        hazards.some(({ kind }) => kind === 'unmanaged-resources'),
+    },
+    'unmoved-rename': {
+      message: 'renames resources without a moved block',
+      found: ({ suggestedMoves, hazards }) =>
+        suggestedMoves.length > 0 ||
+        hazards.some(({ kind }) => kind === 'ambiguous-rename' || kind === 'moved-between-projects'),
+    },
+    deferred: {
+      message: 'has changes that need another round',
+      found: ({ outcome, plan }) => outcome === 'deferred' || (plan?.deferred_changes?.length ?? 0) > 0,
+    },
+    warning: {
+      message: 'has warnings',
+      found: ({ diagnostics, hazards }) =>
+        hazards.length > 0 || diagnostics.some(({ severity }) => severity === 'warning'),
+    },
+  };
 
 export function standingOf(result: ProjectResult): ProjectStanding {
   const { name, engine, outcome, digest, abandonsState } = result;
-  const findings = (Object.keys(FINDINGS) as FindingKind[]).filter((kind) => FINDINGS[kind].found(result));
+  const findings = (Object.keys(FINDINGS) as FindingKind[]).filter((kind) => FINDINGS[kind]!.found(result));
   return { name, engine, outcome: hasErrors(result.diagnostics) ? 'failed' : outcome, digest, findings, abandonsState };
 }
 
@@ -90,7 +92,7 @@ function objections(
   // There is nothing left to apply, so only a person can say that the resources are gone or looked after.
   if (standing.abandonsState) return waived ? [] : [['destroy', 'is deleted, which leaves its resources unmanaged']];
   const blocked = waived ? [] : standing.findings.filter((kind) => gate.block.includes(kind));
-  const found = blocked.map((kind): [Blocker['kind'], string] => [kind, FINDINGS[kind].message]);
+  const found = blocked.map((kind): [Blocker['kind'], string] => [kind, FINDINGS[kind]!.message]);
   if (gate.require === 'apply' && standing.outcome !== 'no-changes') {
     const why = engine === 'preview' ? ', and its engine is the preview, which cannot apply' : '';
     found.push(['not-applied', `is not applied yet${why}`]);

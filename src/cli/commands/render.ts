@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { hasErrors } from '../../language/diagnostics';
-import { externalProject } from '../../review/plans/external';
+import { externalProject } from '../../review/stages/external-plan';
 import { paletteFor } from '../../review/report/colors';
 import { diagnosticsText } from '../../review/report/diagnostics-text';
 import { markdownReport } from '../../review/report/markdown';

@@ -84,7 +84,7 @@ function localContext({ repository, origin: url }: Comparison, offline: boolean,
 async function runReview(request: ReviewRequest, context: ReviewContext, host: CliHost): Promise<Review> {
   const previewed = await previewRevisions(request, context);
   if (previewed.projects.every(({ engine }) => engine === 'preview')) return previewed.review;
-  const { planProjects } = await import('../../review/real-plans');
+  const { planProjects } = await import('../../review/stages/real-plans');
   const interrupt = new AbortController();
   const release = host.onInterrupt(() => interrupt.abort());
   return planProjects(request, previewed, { ...context, signal: interrupt.signal }).finally(release);

@@ -1,6 +1,6 @@
 /** `moved` blocks as review suggestions, which the author commits with one click. */
 import { createHash } from 'node:crypto';
-import { placeMoves } from '../../review/moves/blocks';
+import { placeMoves } from '../../review/findings/moves/blocks';
 import { markdownFence } from '../../review/report/escape';
 import type { Review } from '../../review/result';
 import type { SourceTree } from '../../runtime/sources/source-tree';

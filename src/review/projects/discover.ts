@@ -98,6 +98,8 @@ function configuredProject(plain: Project, entry: NamedEntry, layouts: Layouts):
     },
     head: plain.head && sideWithFiles(plain.head),
     engine: entry.engine ?? plain.engine,
+    version: entry.version,
+    prepare: entry.prepare,
     workspace: entry.workspace ?? plain.workspace,
     backendConfig: backend_config.map((item) => (item.includes('=') ? item : fromDir(item))),
     // Users write these from either place, and a file that is watched needlessly does no harm.

@@ -5,10 +5,18 @@ import { readSchemaless, splitBody } from '../../language/syntax/body';
 import { bodySchema, type AnyBlock, type AnyBody, type Content } from '../../language/syntax/body-schema';
 import type { Json } from '../../runtime/plan/json-plan';
 import { isStackFile } from '../../runtime/stacks/files';
-import type { Backend } from '../hazards/facts';
+import type { SourceLocation } from '../result';
 
 /** Stands for the part of a string that only evaluation could tell. */
 export const WILDCARD = '\0';
+
+export interface Backend {
+  /** `cloud` for a `cloud` block. */
+  readonly type: string;
+  /** The arguments that have constant values, with nested blocks as objects. */
+  readonly settings: Readonly<Record<string, Json>>;
+  readonly location?: SourceLocation;
+}
 
 /** The state that a data source reads. Its settings may hold wildcards. */
 export interface StateReference {

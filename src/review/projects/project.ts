@@ -16,12 +16,18 @@ export interface Project {
   readonly role: 'root' | 'module';
   /** A stack's deployment, which `workspace` names, or as a `module` a stack that has none. */
   readonly isStack?: boolean;
+  /** A Terragrunt unit. */
+  readonly isUnit?: boolean;
   /** Absent for a new project. */
   readonly base?: ProjectSide;
   /** Absent for a deleted project. */
   readonly head?: ProjectSide;
   /** The engine whose result the gate needs. */
   readonly engine: EngineName;
+  /** Of the engine's program, if the settings give one. */
+  readonly version?: string;
+  /** Shell commands to run in `dir` before a real plan or apply. */
+  readonly prepare?: readonly string[];
   readonly workspace: string;
   /** Whether a backend or a real engine shows that the project has state, which deleting it would leave behind. */
   readonly hasState: boolean;

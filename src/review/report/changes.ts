@@ -1,8 +1,8 @@
 /** A plan's changes in words, as every report shows them. */
 import type { Json, JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
 import { actionOf, changedOutputs, isEffective, isMoved, type Action } from '../plans/actions';
-import { declarationOf } from '../plans/address';
-import { groupBy } from '../plans/groups';
+import { declarationOf } from '../addresses';
+import { groupBy } from '../../language/groups';
 import { member } from '../plans/values';
 import { listed } from '../plans/wording';
 import { outputDiff, resourceDiff } from './diff/change-diff';

@@ -2,10 +2,10 @@
 import { markdownTable } from 'markdown-table';
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { Severity } from '../../language/diagnostics';
-import { placeMoves } from '../moves/blocks';
+import { placeMoves } from '../findings/moves/blocks';
 import { destructiveChanges, movedResources } from '../plans/actions';
-import { declarationOf } from '../plans/address';
-import { groupBy } from '../plans/groups';
+import { declarationOf } from '../addresses';
+import { groupBy } from '../../language/groups';
 import { listed } from '../plans/wording';
 import type { ProjectResult, Review } from '../result';
 import type { Section } from './budget';

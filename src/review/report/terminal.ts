@@ -1,4 +1,4 @@
-import { placeMoves } from '../moves/blocks';
+import { placeMoves } from '../findings/moves/blocks';
 import { countChanges, describeCounts } from '../plans/actions';
 import type { Hazard, ProjectResult, Review, SourceLocation } from '../result';
 import type { Detail } from './changes';

@@ -22,7 +22,7 @@ export async function loadSettings(tree: SourceTree): Promise<LoadedSettings> {
 /** The file may have asked for values to be kept out of comments, so they are until it can be read. */
 function unusable(diagnostics: readonly Diagnostic[]): LoadedSettings {
   return {
-    settings: { ...DEFAULT_SETTINGS, comment: { detail: 'addresses' } },
+    settings: { ...DEFAULT_SETTINGS, comment: { detail: 'addresses', mask_by_name: true } },
     diagnostics: diagnostics.map(toJsonDiagnostic),
   };
 }

@@ -20,6 +20,13 @@ const project = z.strictObject({
     .string()
     .regex(/^\w[\w.-]*$/, 'may hold only letters, digits, dots, dashes and underscores')
     .optional(),
+  environments: text.optional().describe('A glob of variable files, from dir: one project for each match.'),
+  version: z
+    .string()
+    .regex(/^\d+\.\d+\.\d+(-[\w.]+)?$/, 'must be an exact version, such as 1.9.8')
+    .optional()
+    .describe("The version of the engine's program. By default, that of the project's version file."),
+  prepare: texts.optional().describe('Shell commands to run in dir before a real plan or apply.'),
   var_files: texts.optional().describe('Variable files, from dir. Later ones win.'),
   backend_config: texts.optional().describe('Backend configuration: files from dir, or key=value pairs.'),
   depends_on: texts.optional().describe('Names of the projects to apply first.'),
@@ -58,7 +65,7 @@ export const settingsSchema = z
       .strictObject({
         require: z.enum(['plan', 'apply']).default(gate.require).describe('With apply, merge only once applied.'),
         block: z
-          .array(z.enum(['destroy', 'unmoved-rename', 'deferred', 'warning']))
+          .array(z.enum(['destroy', 'unmoved-rename', 'deferred', 'warning', 'data-loss', 'unpreviewed', 'format']))
           .default([])
           .describe('What fails the gate, beside errors.'),
       })
@@ -66,11 +73,16 @@ export const settingsSchema = z
     apply: z
       .strictObject({
         approvals: z.int().min(0).default(apply.approvals).describe('The approvals that /apply needs.'),
+        branches: texts
+          .default([])
+          .describe('Globs of base branches to apply into, beside the default and protected ones.'),
+        on_merge: z.boolean().default(apply.on_merge).describe('Apply a pull request when it is merged.'),
       })
       .prefault({}),
     comment: z
       .strictObject({
         detail: z.enum(['full', 'addresses']).default(comment.detail).describe('With addresses, no value is shown.'),
+        mask_by_name: z.boolean().default(comment.mask_by_name).describe('Mask values whose names suggest a secret.'),
       })
       .prefault({}),
   })

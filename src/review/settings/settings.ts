@@ -5,7 +5,13 @@ import type { EngineName, FindingKind } from '../result';
 
 export const SETTINGS_PATHS = ['.github/planwright.yml', '.github/planwright.yaml'];
 
-export const ENGINE_NAMES = ['preview', 'native', 'terraform', 'tofu'] as const satisfies readonly EngineName[];
+export const ENGINE_NAMES = [
+  'preview',
+  'native',
+  'terraform',
+  'tofu',
+  'terragrunt',
+] as const satisfies readonly EngineName[];
 
 /** An entry of `projects`. Its files and patterns are as they were written: from the project's directory. */
 export interface ProjectSettings {
@@ -14,6 +20,10 @@ export interface ProjectSettings {
   readonly name?: string;
   readonly engine?: EngineName;
   readonly workspace?: string;
+  /** A glob of variable files: the entry stands for one project for each match. */
+  readonly environments?: string;
+  readonly version?: string;
+  readonly prepare?: readonly string[];
   readonly var_files?: readonly string[];
   readonly backend_config?: readonly string[];
   readonly depends_on?: readonly string[];
@@ -35,8 +45,8 @@ export interface Settings {
   readonly modules: { readonly hosts: readonly string[] };
   readonly limits: { readonly parallel: number; readonly plan_minutes: number; readonly apply_minutes: number };
   readonly gate: GateSettings;
-  readonly apply: { readonly approvals: number };
-  readonly comment: { readonly detail: 'full' | 'addresses' };
+  readonly apply: { readonly approvals: number; readonly branches: readonly string[]; readonly on_merge: boolean };
+  readonly comment: { readonly detail: 'full' | 'addresses'; readonly mask_by_name: boolean };
 }
 
 /** With errors, the settings are the defaults, which run no code, and a review that uses them fails. */
@@ -52,8 +62,8 @@ export const DEFAULT_SETTINGS: Settings = {
   modules: { hosts: [] },
   limits: { parallel: 4, plan_minutes: 30, apply_minutes: 180 },
   gate: { require: 'plan', block: [] },
-  apply: { approvals: 1 },
-  comment: { detail: 'full' },
+  apply: { approvals: 1, branches: [], on_merge: false },
+  comment: { detail: 'full', mask_by_name: true },
 };
 
 /** The name of each entry. Entries that share a directory are told apart by workspace or variable file. */

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { placeMoves } from '../../../src/review/moves/blocks';
-import { suggestMoves } from '../../../src/review/moves/suggest';
+import { placeMoves } from '../../../src/review/findings/moves/blocks';
+import { suggestMoves } from '../../../src/review/findings/moves/suggest';
 import { created, destroyed, kept, planOf, resourceChange } from '../../support/plans';
 
 async function movesIn(changes, rest = {}) {

@@ -27,8 +27,12 @@ describe('settings', () => {
   it.each([
     ['engine: preview\ngates: {}', 2, 'gates is not a setting. Did you mean "gate"?'],
     ['projects:\n  - dir: a\n    var_file: [a]', 3, 'projects[0].var_file is not a setting. Did you mean "var_files"?'],
-    ['apply:\n  reviewers: 2', 2, 'apply.reviewers is not a setting. The keys here are approvals.'],
-    ['\nengine: terrafrom', 2, 'engine must be one of preview, native, terraform, tofu. Did you mean "terraform"?'],
+    ['apply:\n  reviewers: 2', 2, 'apply.reviewers is not a setting. The keys here are approvals, branches, on_merge.'],
+    [
+      '\nengine: terrafrom',
+      2,
+      'engine must be one of preview, native, terraform, tofu, terragrunt. Did you mean "terraform"?',
+    ],
     ['gate:\n  block:\n    - warning\n    - destroys', 4, 'Did you mean "destroy"?'],
     ['ignore: test', 1, 'ignore must be a list.'],
     ['projects:\n  - name: a', 2, 'projects[0].dir is required.'],

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { placeMoves } from '../../../src/review/moves/blocks';
+import { placeMoves } from '../../../src/review/findings/moves/blocks';
 import { allChanges } from '../../../src/review/plans/actions';
 import { markdownReport } from '../../../src/review/report/markdown';
 import { previewChange, resource, SETTINGS } from '../../support/review';

@@ -1,0 +1,134 @@
+/** Evaluates one revision of a project symbolically. */
+import { posix } from 'node:path';
+import { DiagnosticError, distinctDiagnostics, hasErrors, type Diagnostic } from '../../language/diagnostics';
+import { BUILTIN_PROVIDER, type ProviderSource } from '../../runtime/addresses/provider-address';
+import { readSourceFile } from '../../runtime/config/files';
+import type { ModuleLoader } from '../../runtime/config/loader';
+import type { Configuration } from '../../runtime/eval/configuration';
+import type { Environment } from '../../runtime/eval/environment';
+import { Evaluator } from '../../runtime/eval/evaluator';
+import type { ProviderOracle } from '../../runtime/eval/glue';
+import { readInputs, type InputValues } from '../../runtime/eval/inputs';
+import { loadConfiguration } from '../../runtime/eval/load';
+import { declaredMoves, type MoveStatement } from '../../runtime/plan/moves/statements';
+import type { Plan } from '../../runtime/plan/plan';
+import { createPlan } from '../../runtime/plan/planner';
+import { BUILTIN_SCHEMA } from '../../runtime/providers/builtin/schemas';
+import type { ProviderSchema } from '../../runtime/providers/schema';
+import { State } from '../../runtime/state/state';
+import type { PreviewRequest, PreviewSide } from './request';
+import type { Assumptions } from './assumptions';
+import { OpaqueModules } from './opaque-modules';
+import { RecordingProviders } from './provider/provider-configs';
+import { StandInProvider } from './provider/stand-in';
+
+/** What both sides of one preview share. */
+export interface Comparison {
+  readonly request: PreviewRequest;
+  readonly loader: ModuleLoader;
+  readonly assumptions: Assumptions;
+}
+
+export interface LoadedSide {
+  readonly inputs: InputValues;
+  readonly configuration: Configuration;
+  readonly evaluator: Evaluator;
+  readonly diagnostics: readonly Diagnostic[];
+  /** Set if the module is an instance of a stack's component, which is given its providers. */
+  readonly component?: { readonly address: string; readonly providers: ProviderOracle };
+}
+
+export interface PlannedSide extends LoadedSide {
+  readonly plan: Plan;
+  readonly providers: RecordingProviders;
+  readonly opaque: OpaqueModules;
+}
+
+export async function loadSide(side: PreviewSide, { request, loader, assumptions }: Comparison): Promise<LoadedSide> {
+  const { tree, dir, name } = side.modules.root;
+  const options = side.varFiles.map((path) => ['var-file', posix.relative(`/${dir}`, `/${path}`)] as const);
+  const given = readInputs(tree, dir, { options });
+  const { variables } = await loader.load(tree, dir, name);
+  const inputs = new Map([...assumptions.inputs(variables), ...given.inputs]);
+  const surroundings = { inputs, workspace: request.workspace, now: request.now, symbolic: true };
+  const { configuration, diagnostics } = await loadConfiguration(side.modules, { ...surroundings, loader });
+  const schemaOf = await readSchemas(side, diagnostics);
+  const evaluator = new Evaluator(configuration, {
+    ...surroundings,
+    calledByOthers: request.validateOnly,
+    schemaOf,
+  });
+  return { inputs, configuration, evaluator, diagnostics: [...given.diagnostics, ...diagnostics] };
+}
+
+/** Terraform and OpenTofu have different default registries, which serve the same providers. */
+function withoutPublicHost(source: ProviderSource): string {
+  return source.replace(/^registry\.(?:terraform\.io|opentofu\.org)\//, '');
+}
+
+export async function readSchemas(side: PreviewSide, diagnostics: Diagnostic[]): Promise<Environment['schemaOf']> {
+  const schemas = await readSchemaFile(side, diagnostics);
+  return (source) => (source === BUILTIN_PROVIDER ? BUILTIN_SCHEMA : schemas.get(withoutPublicHost(source)));
+}
+
+async function readSchemaFile(
+  { providerSchema: path, modules }: PreviewSide,
+  diagnostics: Diagnostic[],
+): Promise<Map<string, ProviderSchema>> {
+  if (path === undefined) return new Map();
+  const { parseSchemas } = await import('../../runtime/providers/schema-json');
+  const { file, diagnostics: faults } = readSourceFile(modules.root.tree, path, path);
+  diagnostics.push(...faults);
+  try {
+    const schemas = file && !hasErrors(faults) ? parseSchemas(file.text, path) : [];
+    return new Map(Array.from(schemas, ([source, schema]) => [withoutPublicHost(source), schema]));
+  } catch (cause) {
+    if (!(cause instanceof DiagnosticError)) throw cause;
+    diagnostics.push(cause.diagnostic);
+    return new Map();
+  }
+}
+
+/** The base's objects, which the head is planned against. */
+export interface Prior {
+  readonly state: State;
+  readonly opaque: OpaqueModules | undefined;
+  readonly extraMoves: readonly MoveStatement[];
+}
+
+/** With no `prior` this is the base, all of which is taken as applied. */
+export async function planSide(
+  loaded: LoadedSide,
+  { request, assumptions }: Comparison,
+  prior?: Prior,
+): Promise<PlannedSide> {
+  const { configuration, evaluator, component } = loaded;
+  const prefix = component ? `${component.address}.` : '';
+  const side = prior ? 'head' : 'base';
+  const extraMoves = prior?.extraMoves ?? [];
+  const standIn = new StandInProvider({ side, prefix, assumptions, configuration });
+  const providers = new RecordingProviders(standIn, component?.providers);
+  const opaque = new OpaqueModules({ configuration, assumptions, side, prefix }, prior?.opaque, [
+    ...declaredMoves(configuration),
+    ...extraMoves,
+  ]);
+  const { plan, diagnostics } = await createPlan({
+    configuration,
+    evaluator,
+    providers,
+    state: prior?.state ?? new State(),
+    symbolic: true,
+    refresh: false,
+    extraMoves,
+    now: request.now,
+    planOpaqueModule: (module) => opaque.plan(module),
+    expose: (value, desired) => standIn.expose(value, desired),
+  });
+  return {
+    ...loaded,
+    plan,
+    providers,
+    opaque,
+    diagnostics: distinctDiagnostics([...loaded.diagnostics, ...diagnostics]),
+  };
+}

@@ -1,0 +1,34 @@
+import { hasErrors } from '../../language/diagnostics';
+import type { ReviewContext } from '../context';
+import type { EngineResult } from '../result';
+import { suggestMoves, type SuggestOptions } from '../findings/moves/suggest';
+import { publishPlan } from '../plans/publish';
+import type { Project } from '../projects/project';
+import type { EngineName, ProjectResult } from '../result';
+
+/** Makes what an engine gave safe to show. Hazards that take all projects to find are added later. */
+export async function projectResult(
+  project: Project,
+  engine: EngineName,
+  { plan, diagnostics, components }: EngineResult,
+  { secrets, digestKey }: ReviewContext,
+  options: SuggestOptions = { locations: {} },
+): Promise<ProjectResult> {
+  const { name, dir, workspace, dependsOn } = project;
+  const published = await publishPlan(plan, diagnostics, { engine, secrets, digestKey });
+  const { moves, hazards } = plan ? await suggestMoves(plan, options) : { moves: [], hazards: [] };
+  return {
+    name,
+    dir,
+    workspace,
+    engine,
+    ...published,
+    outcome: project.role === 'module' && !hasErrors(diagnostics) ? 'no-changes' : published.outcome,
+    suggestedMoves: moves,
+    hazards,
+    locations: options.locations,
+    dependsOn,
+    components,
+    abandonsState: !project.head && project.hasState && published.outcome !== 'no-changes',
+  };
+}

@@ -1,0 +1,106 @@
+import { hasErrors } from '../../language/diagnostics';
+import type { JsonDiagnostic } from '../../language/diagnostics-json';
+import { concludeReview } from './conclude';
+import type { ReviewContext, ReviewRequest } from '../context';
+import { EngineRunner, type EngineRun } from '../engines/runner';
+import type { EngineResult } from '../result';
+import { projectResult } from './project-result';
+import type { Project } from '../projects/project';
+import type { ProjectResult, Review } from '../result';
+import type { Previewed } from './conclude';
+
+/** Replaces the previews of the projects that have a real engine, or of those named, by their plans. */
+export async function planProjects(
+  request: ReviewRequest,
+  previewed: Previewed,
+  context: ReviewContext,
+  names?: readonly string[],
+): Promise<Review> {
+  const { limits, gate } = request.settings.settings;
+  const byDir = new Map<string, Project[]>();
+  for (const project of previewed.projects) {
+    if (project.engine === 'preview' || names?.includes(project.name) === false) continue;
+    if (!byDir.get(project.dir)?.push(project)) byDir.set(project.dir, [project]);
+  }
+
+  const runner = new EngineRunner(request, context);
+  const results = new Map<string, ProjectResult>();
+  const queue = byDir.values();
+  const work = async (): Promise<void> => {
+    for (const sharingDir of queue) {
+      for (const project of sharingDir) {
+        const run = await runner.run(project, limits.plan_minutes, async (engine, call) =>
+          realResult(project, await engine.plan(call), previewed, context),
+        );
+        results.set(project.name, await withRunFaults(project, run, context));
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: limits.parallel }, work)).finally(() => runner.close());
+
+  const projects = previewed.review.projects.map((preview) => {
+    const result = results.get(preview.name);
+    if (!result) return preview;
+    const settled = hasErrors(preview.diagnostics) ? result : deferredIfWaiting(result, results);
+    results.set(preview.name, settled);
+    return settled;
+  });
+  return concludeReview(previewed, gate, { ...previewed.review, projects });
+}
+
+/** A real plan has no source locations and is too slow to repeat with each suggested move, so the preview lends both. */
+export async function realResult(
+  project: Project,
+  planned: EngineResult,
+  { review }: Previewed,
+  context: ReviewContext,
+): Promise<ProjectResult> {
+  const preview = review.projects.find(({ name }) => name === project.name)!;
+  const result = await projectResult(project, project.engine, planned, context, { locations: preview.locations });
+  const verified = new Set(
+    preview.suggestedMoves.filter((move) => move.verified).map(({ from, to }) => `${from} ${to}`),
+  );
+  const suggestedMoves = result.suggestedMoves.map((move) => ({
+    ...move,
+    verified: verified.has(`${move.from} ${move.to}`),
+  }));
+  return { ...result, suggestedMoves };
+}
+
+/** Adds to a result what went wrong around the engine. With no result, that is all there is. */
+export async function withRunFaults(
+  project: Project,
+  { value, diagnostics }: EngineRun<ProjectResult>,
+  context: ReviewContext,
+): Promise<ProjectResult> {
+  const faults = await projectResult(project, project.engine, { plan: null, diagnostics }, context);
+  if (!value) return faults;
+  const outcome = hasErrors(diagnostics) ? 'failed' : value.outcome;
+  return { ...value, outcome, diagnostics: [...value.diagnostics, ...faults.diagnostics] };
+}
+
+/** A project that cannot be planned only because it reads outputs that this change has yet to apply has not failed. */
+function deferredIfWaiting(result: ProjectResult, results: ReadonlyMap<string, ProjectResult>): ProjectResult {
+  const pending = result.dependsOn.filter((name) => changesOutputs(results.get(name)));
+  const errors = result.diagnostics.filter(({ severity }) => severity === 'error');
+  if (pending.length === 0 || errors.length === 0 || !errors.every(concernsRemoteState)) return result;
+  const waiting: JsonDiagnostic = {
+    severity: 'warning',
+    summary: 'Waiting for another project',
+    detail: `This project can be planned once ${pending.join(' and ')} has been applied.`,
+  };
+  const demoted = result.diagnostics.map((diagnostic) => ({ ...diagnostic, severity: 'warning' as const }));
+  return { ...result, outcome: 'deferred', diagnostics: [waiting, ...demoted] };
+}
+
+function changesOutputs(result: ProjectResult | undefined): boolean {
+  const outputs = Object.values(result?.plan?.output_changes ?? {});
+  return result?.outcome === 'deferred' || outputs.some(({ actions }) => actions[0] !== 'no-op');
+}
+
+function concernsRemoteState({ summary, snippet }: JsonDiagnostic): boolean {
+  const mentions = [snippet?.code, ...(snippet?.values.map(({ traversal }) => traversal) ?? [])].join();
+  const isMissingOutput =
+    /^(Unsupported attribute|Invalid index)$/.test(summary) && mentions.includes('terraform_remote_state');
+  return summary === 'Unable to find remote state' || isMissingOutput;
+}
