@@ -4,6 +4,9 @@
 const PRIORITIES = [
   'error',
   'destroy',
+  'possible destroy',
+  'unpreviewed edit',
+  'assumption',
   'project',
   'error detail',
   'hazard',

@@ -8,6 +8,7 @@ import type { Detail } from './changes';
 import type { SourceUrl } from './diagnostics-markdown';
 import { yamlReaderFor } from './diff/documents';
 import { clip, markdownCode, markdownLink, markdownText } from './escape';
+import { assumptions, inheritedSentence, possibleDestroys, unseenEdits } from './limits';
 import { changeSection } from './markdown-changes';
 import {
   destroySections,
@@ -18,6 +19,7 @@ import {
   tableLines,
   underHeading,
 } from './markdown-findings';
+import { limitSections } from './markdown-limits';
 import { orderGraph } from './order-graph';
 import { hasPreview, isQuiet, othersSentence, pendingPlan, PREVIEW_CAVEAT, resultOf, reviewTotals } from './summary';
 
@@ -48,6 +50,7 @@ export async function markdownReport(review: Review, options: MarkdownOptions = 
     projectSection(review),
     diagnosticSection(style, 'error'),
     ...destroySections(style),
+    ...limitSections(style),
     hazardSection(style),
     moveSection(style),
     suggestionSection(style),
@@ -83,9 +86,17 @@ function header(
   const { passed, blockers } = review.verdict;
   const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
   // A gate that allows a destroy must not greet it with a green tick.
-  const needsCare = destroysAnything(review.projects) || isHazardous(review.projects);
+  const isDoubted =
+    possibleDestroys(review).length + unseenEdits(review).length + (review.unpreviewed?.length ?? 0) > 0;
+  const needsCare = destroysAnything(review.projects) || isHazardous(review.projects) || isDoubted;
   const subject = hasPreview(review) ? 'Preview' : 'Plan';
-  const state = passed ? `${needsCare ? '⚠️' : '✅'} ${subject} passed` : isWaiting ? '⏳ Waiting' : '❌ Blocked';
+  const state = passed
+    ? needsCare
+      ? `⚠️ ${subject}`
+      : `✅ ${subject} passed`
+    : isWaiting
+      ? '⏳ Waiting'
+      : '❌ Blocked';
   // Errors have a section of their own.
   const others = blockers.filter(({ kind }) => kind !== 'error');
   const reasons = others.slice(0, MAX_BLOCKERS).map(({ message }) => `- ${markdownText(clip(message, 300))}`);
@@ -123,7 +134,10 @@ function defaultNextAction({ verdict, projects }: Review): string {
 
 function footer(review: Review): string {
   const needsRound = review.projects.some(({ outcome, engine }) => outcome === 'deferred' && engine !== 'preview');
+  const assumed = assumptions(review).others;
   const sentences = [
+    assumed.length > 0 && `Assumed: ${markdownText(clip(assumed.join(' '), 1000))}`,
+    inheritedSentence(review),
     othersSentence(review),
     needsRound && 'Deferred changes need another round: apply this plan, then review the next one.',
     hasPreview(review) && PREVIEW_CAVEAT,

@@ -3,13 +3,15 @@ import { countOf } from '../../language/text';
 import type { JsonPlan } from '../../runtime/plan/json-plan';
 import { countChanges, describeCounts, type ChangeCounts } from '../plans/actions';
 import type { Outcome, ProjectResult, Review, SuggestedMove } from '../result';
+import { unseenEdits } from './limits';
 
 export const PREVIEW_CAVEAT =
   'A preview compares the configuration with the base revision, without state or providers. ' +
   'It cannot see drift, or tell whether an update will force a replacement.';
 
 /** A project with nothing to say is only counted. */
-export function isQuiet({ outcome, diagnostics, hazards, plan }: ProjectResult): boolean {
+export function isQuiet({ outcome, diagnostics, hazards, plan, ...limits }: ProjectResult): boolean {
+  if (limits.possibleDestroys?.length || limits.unseenEdits?.length) return false;
   return outcome === 'no-changes' && diagnostics.length + hazards.length + (plan?.resource_drift?.length ?? 0) === 0;
 }
 
@@ -27,7 +29,9 @@ const RESULTS: Readonly<Record<Outcome, string>> = {
   applied: 'Applied',
 };
 
-export function resultOf({ outcome, engine, abandonsState }: ProjectResult): string {
+export function resultOf({ outcome, engine, abandonsState, ...limits }: ProjectResult): string {
+  if (outcome === 'no-changes' && limits.possibleDestroys?.length) return 'May destroy';
+  if (outcome === 'no-changes' && limits.unseenEdits?.length) return 'Not previewed';
   if (abandonsState && outcome !== 'failed') return 'Deleted';
   // A preview defers what depends on values that it cannot know, which a real plan usually does know.
   return RESULTS[outcome === 'deferred' && engine === 'preview' ? 'changes' : outcome];
@@ -49,7 +53,10 @@ export function totalChanges(projects: readonly ProjectResult[]): ChangeCounts {
 }
 
 /** The totals of all projects that are still to be applied: `2 to add, 1 to destroy`, `1 error`. */
-export function reviewTotals({ projects, diagnostics }: Review): string {
+export function reviewTotals(review: Review): string {
+  const { projects, diagnostics, unpreviewed = [] } = review;
+  const doubted = projects.flatMap((project) => project.possibleDestroys ?? []).length;
+  const unseen = unseenEdits(review).length;
   const errors = [...diagnostics, ...projects.flatMap((project) => project.diagnostics)].filter(
     ({ severity }) => severity === 'error',
   );
@@ -61,6 +68,9 @@ export function reviewTotals({ projects, diagnostics }: Review): string {
   const parts = [
     errors.length > 0 && countOf(errors.length, 'error'),
     Object.values(totals).some(Boolean) && describeCounts(totals),
+    doubted > 0 && `${doubted} may be destroyed`,
+    unpreviewed.length > 0 && `${countOf(unpreviewed.length, 'file')} not previewed`,
+    unseen > 0 && `${countOf(unseen, 'edit')} not previewed`,
     abandoned > 0 && `${countOf(abandoned, 'project')} deleted`,
     applied > 0 && `${countOf(applied, 'project')} applied`,
   ];
@@ -71,7 +81,7 @@ export function reviewTotals({ projects, diagnostics }: Review): string {
 export function othersSentence({ projects, unaffected }: Review): string {
   const quiet = projects.filter(isQuiet).length;
   return [
-    quiet > 0 && `${countOf(quiet, 'project has', 'projects have')} no changes.`,
+    quiet > 0 && `${countOf(quiet, 'project is', 'projects are')} unchanged.`,
     unaffected > 0 && `${countOf(unaffected, 'project is', 'projects are')} not affected.`,
   ]
     .filter(Boolean)

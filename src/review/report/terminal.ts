@@ -7,6 +7,7 @@ import type { Palette } from './colors';
 import { diagnosticsText } from './diagnostics-text';
 import { yamlReaderFor } from './diff/documents';
 import { printable } from './escape';
+import { assumptions, inheritedSentence, possibleDestroys, unseenEdits } from './limits';
 import {
   hasPreview,
   isQuiet,
@@ -33,6 +34,8 @@ export async function terminalReport(review: Review, palette: Palette, detail: D
   const paragraphs = [
     ...projects,
     diagnosticsText(review.diagnostics, palette).trimEnd(),
+    ...limitParagraphs(review, palette),
+    inheritedSentence(review),
     othersSentence(review),
     hasPreview(review) ? palette.dim(PREVIEW_CAVEAT.replace('. ', '.\n')) : '',
     verdictText(review, palette),
@@ -68,6 +71,21 @@ function suggestionParagraphs({ suggestedMoves }: ProjectResult, palette: Palett
     const head = `  ${palette.yellow('!')} ${palette.bold(printable(title))}`;
     return [head, indent(code, 6), palette.dim(indent(evidence, 4))].join('\n\n');
   });
+}
+
+function limitParagraphs(review: Review, palette: Palette): string[] {
+  const { decisive, others } = assumptions(review);
+  const about = ({ finding }: { finding: { address: string; reason: string } }): string =>
+    `${finding.address}: ${finding.reason}`;
+  const files = (review.unpreviewed ?? []).map(({ path, reason, remedy }) => `${path}: ${reason} ${remedy}`);
+  const lists = {
+    'May be destroyed:': possibleDestroys(review).map(about),
+    'Not previewed:': [...files, ...unseenEdits(review).map(about)],
+    'Assumed:': [...decisive.map(({ finding }) => finding.text), ...others],
+  };
+  return Object.entries(lists).map(([title, lines]) =>
+    lines.length > 0 ? [palette.bold(title), ...lines.map((line) => `  - ${printable(line)}`)].join('\n') : '',
+  );
 }
 
 function verdictText(review: Review, palette: Palette): string {

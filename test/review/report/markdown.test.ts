@@ -113,6 +113,7 @@ test('gives exactly the documented JSON', async () => {
   expect(JSON.parse(jsonReport(reviewOf([await projectOf(null, { suggestedMoves })])))).toEqual({
     format_version: '1',
     passed: true,
+    unpreviewed: [],
     projects: [
       {
         name: 'prod',
@@ -122,6 +123,8 @@ test('gives exactly the documented JSON', async () => {
         diagnostics: [],
         plan: null,
         suggested_moves: [{ from: 'a.b', to: 'a.c' }],
+        possible_destroys: [],
+        assumptions: [],
       },
     ],
   });
