@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { copyFile, mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DiagnosticError, error, warning } from '../../language/diagnostics';
+import { DiagnosticError, error, warning, withCode } from '../../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../../language/diagnostics-json';
 import type { Environment } from '../../runtime/sources/git/run-git';
 import type { Checkout } from '../../runtime/sources/revision';
@@ -17,6 +17,8 @@ export interface EngineRun<T> {
   readonly value?: T;
   /** What went wrong around the engine: an exception, the time limit, or state that could not be saved. */
   readonly diagnostics: readonly JsonDiagnostic[];
+  /** The absolute path of each state that its backend did not take. These files are the only copies. */
+  readonly unsavedStates?: readonly string[];
 }
 
 export class EngineRunner {
@@ -37,6 +39,7 @@ export class EngineRunner {
     const { workDir, now, idToken, signal: interrupt } = this.context;
     const timeout = AbortSignal.timeout(Math.ceil(minutes * 60_000));
     const diagnostics: JsonDiagnostic[] = [];
+    const unsavedStates: string[] = [];
     let value: T | undefined;
     try {
       const engine = await (project.isStack && project.engine !== 'preview'
@@ -64,7 +67,8 @@ export class EngineRunner {
           signal,
         });
       } finally {
-        diagnostics.push(...(await this.rescueState(join(checkout, dir))));
+        unsavedStates.push(...(await this.rescueState(join(checkout, dir))));
+        diagnostics.push(...unsavedStates.map(stateNotSaved));
         await Promise.all([restore(), rm(scratch, { recursive: true, force: true })]);
       }
     } catch (cause) {
@@ -74,7 +78,7 @@ export class EngineRunner {
       const detail = `The ${project.engine} engine was interrupted after ${minutes} minutes. See "limits" in the settings.`;
       diagnostics.push(toJsonDiagnostic(warning('Time limit reached', detail)));
     }
-    return { value, diagnostics };
+    return { value, diagnostics, unsavedStates };
   }
 
   async close(): Promise<void> {
@@ -87,16 +91,20 @@ export class EngineRunner {
   }
 
   /** An engine that cannot reach its backend leaves the state in the checkout, which is about to be removed. */
-  private async rescueState(dir: string): Promise<JsonDiagnostic[]> {
+  private async rescueState(dir: string): Promise<string[]> {
     if (this.request.head.directory !== undefined || !existsSync(dir)) return [];
-    const rescue = async (name: string): Promise<JsonDiagnostic> => {
+    const rescue = async (name: string): Promise<string> => {
       const kept = join(await mkdtemp(join(this.context.workDir, 'planwright-unsaved-')), name);
       await copyFile(join(dir, name), kept);
-      const detail = `The backend did not take the new state. It is in ${kept}: push it with "terraform state push".`;
-      return toJsonDiagnostic(error('State was not saved', detail));
+      return kept;
     };
     return Promise.all((await readdir(dir)).filter((name) => /^errored(-.*)?\.tfstate$/.test(name)).map(rescue));
   }
+}
+
+function stateNotSaved(path: string): JsonDiagnostic {
+  const detail = `The backend did not take the new state. It is in ${path}: push it with "terraform state push".`;
+  return toJsonDiagnostic(withCode('state-not-saved', error('State was not saved', detail)));
 }
 
 async function loadStackEngine(): Promise<Engine> {

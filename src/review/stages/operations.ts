@@ -22,6 +22,8 @@ export interface ApplyOutcome {
   /** With the fresh plan. Its outcome is `deferred` if the plan was applied and left changes for another round. */
   readonly result: ProjectResult;
   readonly log: readonly string[];
+  /** The absolute path of each state that its backend did not take: one, or for a stack one for each component. */
+  readonly unsavedStates?: readonly string[];
 }
 
 /** Plans again, and applies that saved plan only if its digest is the reviewed one. */
@@ -34,7 +36,7 @@ export async function applyProject(
   onProgress: (line: string) => void,
 ): Promise<ApplyOutcome> {
   const project = projectNamed(previewed, name);
-  const { value, diagnostics } = await changeState(
+  const { value, diagnostics, unsavedStates } = await changeState(
     project,
     request,
     context,
@@ -59,7 +61,8 @@ export async function applyProject(
     },
   );
   const result = await withRunFaults(project, { value: value?.result, diagnostics }, context);
-  return { status: value && result.outcome !== 'failed' ? value.status : 'failed', result, log: value?.log ?? [] };
+  const status = value && result.outcome !== 'failed' ? value.status : 'failed';
+  return { status, result, log: value?.log ?? [], unsavedStates };
 }
 
 export async function moveProjectState(
