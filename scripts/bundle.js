@@ -1,4 +1,4 @@
-import { rm, writeFile } from 'node:fs/promises';
+import { cp, rm, writeFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { build } from 'rolldown';
 import { licenceNotices } from './licence-notices.js';
@@ -13,6 +13,9 @@ const ENTRY_POINTS = {
   'review-worker': 'src/app/review-worker.ts',
 };
 
+/** Read at run time, from beside the chunk that has `facts/shipped-tables.ts`. */
+const PROVIDER_TABLES = 'src/runtime/providers/facts/tables';
+
 /** Only the App needs these, and it is always installed with its dependencies. */
 const APP_PACKAGES = ['probot', 'pg-boss'];
 const OPTIONAL_NATIVE_ADDONS = [/\.node$/, 'cpu-features', 'pg-native'];
@@ -26,6 +29,8 @@ const SHARED_CHUNKS = [
   // What only one dynamic import leads to stays in a chunk of its own.
   { name: 'evaluator', test: source('language/|runtime/(addresses|config|eval)/'), minShareCount: 2 },
   { name: 'planner', test: source('runtime/plan/'), minShareCount: 2 },
+  // Never part of an entry point, which would look for the tables in the wrong folder.
+  { name: 'provider-facts', test: source('runtime/providers/facts/shipped-tables') },
   { name: 'report', test: source('review/(plans|report)/'), minShareCount: 2 },
 ];
 
@@ -62,6 +67,7 @@ export async function bundle(outdir) {
       minify: { compress: false, mangle: { keepNames: true }, codegen: { removeWhitespace: true, asciiOnly: true } },
     },
   });
+  await cp(join(ROOT, PROVIDER_TABLES), join(outdir, 'chunks/tables'), { recursive: true });
   const modules = output.flatMap((chunk) => chunk.moduleIds);
   await writeFile(join(outdir, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(modules));
   await writeFile(join(outdir, 'package.json'), '{ "type": "commonjs" }\n');

@@ -1,0 +1,58 @@
+/**
+ * The table of one release of a provider is Brotli-compressed text with a line for each type: its mode, a space, its
+ * name, a tab, and a `StoredType` as JSON. `tools/provider-facts` writes it.
+ */
+import type { Json } from '../../../language/values/json-text';
+import type { Nesting } from '../schema';
+import type { Normalization, Primitive, ReplaceCondition } from './model';
+
+/** An entry of `tables/index.json`. */
+export interface TableEntry {
+  readonly source: string;
+  readonly version: string;
+  readonly file: string;
+  readonly listsAllTypes: boolean;
+  /** The repository and commit whose source was read. */
+  readonly readFrom: string;
+  readonly commit: string;
+}
+
+/** The letter that stands for each flag of a member. */
+export const FLAGS = {
+  required: 'r',
+  optional: 'o',
+  computed: 'c',
+  sensitive: 's',
+  writeOnly: 'w',
+  deprecated: 'd',
+  unresolvedDefault: 'u',
+  replacesAlways: 'A',
+  replacesSometimes: 'S',
+  replacesOnCount: 'N',
+  conditionSuffices: 'C',
+} as const;
+
+export interface StoredDetails {
+  readonly default?: Primitive;
+  readonly normalized?: Normalization;
+  readonly when?: readonly ReplaceCondition[];
+  /** For a member that holds objects: the place of their members in `StoredType.blocks`. */
+  readonly of?: number;
+  /** How those objects are written, if not as blocks: as nested attributes, or as either a value or blocks. */
+  readonly as?: 'attributes' | 'either';
+  readonly min?: number;
+  readonly max?: number;
+}
+
+/** An attribute or nested block. The first item is a type in Terraform's JSON form or, if there is `of`, a nesting. */
+export type StoredMember = readonly [type: Json | Nesting, flags: string, details?: StoredDetails];
+
+export type StoredBlock = Readonly<Record<string, StoredMember>>;
+
+export interface StoredType {
+  /** Each distinct block once, after those that it holds. The last is the type's own. */
+  readonly blocks: readonly StoredBlock[];
+  readonly partial?: true;
+  readonly legacySdk?: true;
+  readonly deprecated?: true;
+}
