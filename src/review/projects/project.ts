@@ -7,6 +7,21 @@ export interface ProjectSide {
   readonly varFiles: readonly string[];
 }
 
+/** A `dependency` block of a Terragrunt unit, or a path of its `dependencies` block. */
+export interface UnitDependency {
+  /** The other unit's directory. */
+  readonly dir: string;
+  /** The outputs that the unit reads and for which Terragrunt would use a mock if the other's state lacked them. */
+  readonly mockedOutputs: readonly string[];
+}
+
+export interface UnitRelations {
+  /** All of them, whether or not the change affects them. */
+  readonly dependencies: readonly UnitDependency[];
+  /** Where `terragrunt stack generate` must run before the unit's directory exists. */
+  readonly stackDir?: string;
+}
+
 /** One state's worth of configuration. Plain data; paths and patterns are from the repository's root. */
 export interface Project {
   readonly name: string;
@@ -18,6 +33,8 @@ export interface Project {
   readonly isStack?: boolean;
   /** A Terragrunt unit. */
   readonly isUnit?: boolean;
+  /** For a unit that the head has. */
+  readonly unit?: UnitRelations;
   /** Absent for a new project. */
   readonly base?: ProjectSide;
   /** Absent for a deleted project. */
