@@ -2,9 +2,12 @@
 import { encodeJson } from '../../language/functions/encodings/json';
 import { encodeYaml } from '../../language/functions/yaml/encode';
 import { jsonObject, valueToJson } from '../../language/values/json';
+import { markPaths, markedPaths } from '../../language/values/marks';
 import { termText } from '../../language/values/print';
 import { fingerprint } from '../../language/values/term';
 import {
+  EPHEMERAL,
+  SENSITIVE,
   deepMarks,
   isMapping,
   isSequence,
@@ -37,9 +40,14 @@ export function encodeWithTerms(before: Value, after: Value): EncodedValues {
     before: beforeJson,
     after: afterJson,
     after_unknown: newTerms(after, earlier) || (isMapping(after) ? {} : false),
-    before_sensitive: sensitiveFlags(before),
-    after_sensitive: sensitiveFlags(after),
+    before_sensitive: secretFlags(before),
+    after_sensitive: secretFlags(after),
   };
+}
+
+/** A provider block may hold ephemeral values, which no real plan shows. */
+function secretFlags(value: Value): JsonFlags {
+  return sensitiveFlags(markPaths(value, markedPaths(value, EPHEMERAL), SENSITIVE));
 }
 
 /** An encoded document stays a document, with its terms as strings inside it. */

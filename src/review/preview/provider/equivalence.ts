@@ -7,9 +7,11 @@ import { deepMarks, isMapping, isSequence, type Value } from '../../../language/
  */
 export function sameArguments(a: Value, b: Value): boolean {
   if (!isMapping(a) || !isMapping(b) || deepMarks(a) !== deepMarks(b)) return false;
-  return sameEntries(a.entries, b.entries, (x, y) =>
-    isPrimitive(x) && isPrimitive(y) ? String(x.value) === String(y.value) : equivalent(x, y),
-  );
+  return sameEntries(a.entries, b.entries, sameArgument);
+}
+
+export function sameArgument(a: Value, b: Value): boolean {
+  return isPrimitive(a) && isPrimitive(b) ? String(a.value) === String(b.value) : equivalent(a, b);
 }
 
 function isPrimitive(value: Value): value is Extract<Value, { kind: 'string' | 'number' | 'bool' }> {

@@ -8,6 +8,7 @@ import { ProviderPool, type Started } from '../../../runtime/providers/pool';
 import type { Provider } from '../../../runtime/providers/provider';
 import { encodeWithTerms } from '../encode';
 import { sameArguments } from './equivalence';
+import { placementOf, type Placement } from './placement';
 
 interface UsedConfig {
   readonly address: ProviderConfigAddress;
@@ -45,6 +46,12 @@ export class RecordingProviders extends ProviderPool {
       }
     }
     return super.configured(address, oracle, deferralAllowed);
+  }
+
+  /** `undefined` for a configuration that nothing used. */
+  placementOf(address: ProviderConfigAddress): Placement | undefined {
+    const used = this.used.get(formatProviderConfig(address));
+    return used && placementOf(used.config);
   }
 
   /** Whether an object that goes from the base's configuration `from` to this side's `to` meets other settings. */
