@@ -1,6 +1,9 @@
 import { createHash, scrypt } from 'node:crypto';
 import type { Json, JsonChange, JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
 import { changedOutputs, isEffective } from './actions';
+import { collectSecrets } from './known-secrets';
+import { redactPlan } from './redact';
+import { DIGEST_RULES } from './secret-rules';
 import { afterValue, canonical } from './values';
 
 const VERSION = 'v1';
@@ -51,8 +54,10 @@ export function redactedDigest(redacted: JsonPlan): string {
 /**
  * Covers secrets too. Anyone may read a digest, and an Action has no key of its own, so a guess at the secrets is made
  * slow, must get all of them right at once, and is salted by the rest of the plan. With a `key`, it cannot be checked.
+ * `given` are further secrets, such as tokens. How a report is masked has no bearing on the digest.
  */
-export async function planDigest(plan: JsonPlan, redacted: JsonPlan, key = ''): Promise<string> {
+export async function planDigest(plan: JsonPlan, given: readonly string[], key = ''): Promise<string> {
+  const redacted = redactPlan(plan, collectSecrets(plan, given, DIGEST_RULES));
   const [whole, salt] = [hashChanges(plan), hashChanges(redacted)];
   if (whole === salt) return `${VERSION}:${salt}`;
   return new Promise((resolve, reject) =>

@@ -1,9 +1,8 @@
 import { ExactNumber } from '../../language/values/json-text';
 import type { Json, JsonChange, JsonFlags, JsonPlan } from '../../runtime/plan/json-plan';
 import { allChanges } from './actions';
-import { impliedMarks } from './implied-marks';
-import { embeddedJson } from './embedded-json';
-import { couldBeSecret } from './secret-names';
+import { liesInAddress } from './address-text';
+import { reportRules, type SecretRules } from './secret-rules';
 import { mapSecrets, type SecretVisitor } from './secret-walk';
 import { forEachLeaf, isList, isObject, member } from './values';
 
@@ -17,6 +16,12 @@ const SHORTEST_GUESS = 8;
 export class KnownSecrets {
   private readonly all = new Set<string>();
   private readonly lengthsByStart = new Map<string, Set<number>>();
+
+  /** `declared` holds the `type.name` of the plan's resources. */
+  constructor(
+    readonly rules: SecretRules,
+    private readonly declared: ReadonlySet<string>,
+  ) {}
 
   add(secret: string): void {
     if (secret.length < SHORTEST_WHOLE || this.all.has(secret)) return;
@@ -46,6 +51,7 @@ export class KnownSecrets {
       let end = this.endOfSecretAt(text, start);
       if (end === start) continue;
       for (let inner = start + 1; inner < end; inner++) end = Math.max(end, this.endOfSecretAt(text, inner));
+      if (this.rules.sparesAddresses && liesInAddress(text, start, end, this.declared)) continue;
       result += text.slice(done, start) + conceal(text.slice(start, end));
       done = end;
       start = end - 1;
@@ -64,8 +70,9 @@ export class KnownSecrets {
 }
 
 /** Every secret that a plan holds anywhere, and the `given` ones. */
-export function collectSecrets(plan: JsonPlan | null, given: readonly string[]): KnownSecrets {
-  const known = new KnownSecrets();
+export function collectSecrets(plan: JsonPlan | null, given: readonly string[], rules = reportRules()): KnownSecrets {
+  const resources = plan ? [...allChanges(plan), ...(plan.resource_drift ?? [])] : [];
+  const known = new KnownSecrets(rules, new Set(resources.map(({ type, name }) => `${type}.${name}`)));
   for (const secret of given) known.add(secret);
   if (!plan) return known;
   const visitor = collector(known);
@@ -74,13 +81,14 @@ export function collectSecrets(plan: JsonPlan | null, given: readonly string[]):
     mapSecrets(change.before ?? null, [change.before_sensitive, ...implied], visitor, name);
     mapSecrets(change.after ?? null, [change.after_sensitive, ...implied], visitor, name);
   };
-  for (const resource of [...allChanges(plan), ...(plan.resource_drift ?? [])]) {
-    visitChange(resource.change, impliedMarks(resource));
-  }
+  for (const resource of resources) visitChange(resource.change, rules.impliedMarks(resource));
   for (const [name, change] of Object.entries(plan.output_changes ?? {})) visitChange(change, [], name);
   const declared = member(member(plan.configuration, 'root_module'), 'variables');
   for (const [name, variable] of isObject(plan.variables) ? Object.entries(plan.variables) : []) {
     visit(member(variable, 'value'), member(member(declared, name), 'sensitive'), name);
+    // A preview's own addition: see preview/named-values.ts.
+    const written = member(variable, 'written');
+    for (const value of isList(written) ? written : []) visit(value, member(variable, 'sensitive'), name);
   }
   visitDataSources(member(member(plan.prior_state, 'values'), 'root_module'), visit);
   return known;
@@ -102,12 +110,13 @@ function collector(known: KnownSecrets): SecretVisitor {
     forEachLeaf(value, (leaf) => {
       const isNumber = typeof leaf === 'number' || leaf instanceof ExactNumber;
       if (isNumber && String(leaf).length >= SHORTEST_PART) known.add(String(leaf));
-      if (typeof leaf !== 'string' || leaf.length < shortest || !couldBeSecret(leaf)) return;
+      if (typeof leaf !== 'string' || leaf.length < shortest || !known.rules.couldBeSecret(leaf)) return;
       known.add(leaf);
       // Most of a secret document is not secret, such as a host's name: only its parts that look it spread.
-      mapSecrets(leaf.includes('\n') || embeddedJson(leaf) ? leaf : null, [], parts);
+      if (known.rules.hasParts(leaf)) mapSecrets(leaf, [], parts);
     });
   const parts: SecretVisitor = {
+    rules: known.rules,
     secret: (value) => {
       if (typeof value === 'string' && value.length >= SHORTEST_GUESS) known.add(value);
       return '';

@@ -1,9 +1,9 @@
 /** Removes secrets from a plan and its diagnostics, and keeps the fact that one changed. */
 import type { JsonDiagnostic, JsonSnippet } from '../../language/diagnostics-json';
 import type { Json, JsonChange, JsonFlags, JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
-import { impliedMarks } from './implied-marks';
 import { collectSecrets, type KnownSecrets } from './known-secrets';
-import { concealInText, SENSITIVE } from './secret-text';
+import type { SecretRules } from './secret-rules';
+import { SENSITIVE } from './secret-text';
 import { mapSecrets, type SecretVisitor } from './secret-walk';
 import { canonical, hasFlag, isList, isObject, member } from './values';
 
@@ -11,15 +11,19 @@ import { canonical, hasFlag, isList, isObject, member } from './values';
 export const STAND_IN = /\(sensitive value(?: \d+)?\)/g;
 
 /** Masks the plan's secrets, and the `given` ones, in text such as an apply's log. */
-export function secretMasker(plan: JsonPlan | null, given: readonly string[] = []): (text: string) => string {
-  const known = collectSecrets(plan, given);
+export function secretMasker(
+  plan: JsonPlan | null,
+  given: readonly string[] = [],
+  rules?: SecretRules,
+): (text: string) => string {
+  const known = collectSecrets(plan, given, rules);
   return (text) => maskText(text, known);
 }
 
 /** In prose, as in source code, only what is quoted counts as assigned: "invalid token: expired" holds no secret. */
-function maskText(text: string, known: KnownSecrets): string {
+export function maskText(text: string, known: KnownSecrets): string {
   const conceal = (): string => SENSITIVE;
-  return concealInText(known.replaceIn(text, conceal), conceal, true);
+  return known.rules.concealInText(known.replaceIn(text, conceal), conceal, true);
 }
 
 export function redactDiagnostic(diagnostic: JsonDiagnostic, known: KnownSecrets): JsonDiagnostic {
@@ -69,7 +73,7 @@ function redactResource(resource: JsonResourceChange, known: KnownSecrets): Json
   return {
     ...{ address, previous_address: resource.previous_address ?? undefined, module_address, mode, type, name, index },
     ...{ provider_name, deposed: resource.deposed ?? undefined, action_reason: resource.action_reason ?? undefined },
-    change: redactChange(change, known, impliedMarks(resource)),
+    change: redactChange(change, known, known.rules.impliedMarks(resource)),
   };
 }
 
@@ -109,6 +113,7 @@ function masker(known: KnownSecrets): SecretVisitor {
     return number === 1 ? SENSITIVE : `(sensitive value ${number})`;
   };
   return {
+    rules: known.rules,
     secret,
     other: (text, place) => known.replaceIn(text, (copy) => secret(copy, place)),
   };

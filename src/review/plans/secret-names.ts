@@ -1,4 +1,4 @@
-/** Secrets that no provider marked: told by the name that they go under, or by their form. */
+/** Names that suggest a secret. The digest depends on these patterns: refine them in `reportRules`, not here. */
 
 /** Matches the end of a name whose words are joined by underscores. What follows a word decides: `password_length`. */
 const SECRET_NAME = new RegExp(
@@ -23,14 +23,19 @@ const HARMLESS_VALUE = new RegExp(
 
 const LONGEST_NAME = 200;
 
+/** The name in lower case, with underscores between its words. */
+export function nameWords(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])/g, '$1_$2')
+    .replace(/[^a-z\d]+/gi, '_')
+    .toLowerCase();
+}
+
 export function isSecretName(name: string): boolean {
   if (name.length > LONGEST_NAME || !/pas|pwd|psk|pat|secret|token|key|cred|auth|conn|config|webhook/i.test(name)) {
     return false;
   }
-  const words = name
-    .replace(/([a-z\d])([A-Z])/g, '$1_$2')
-    .replace(/[^a-z\d]+/gi, '_')
-    .toLowerCase();
+  const words = nameWords(name);
   return SECRET_NAME.test(words.replace(/(?<=[a-z]{3})\d$/, '')) && !HARMLESS_NAME.test(words);
 }
 

@@ -1,5 +1,15 @@
-/** Finds secrets inside free text, such as a script, a YAML document or a connection string. */
-import { couldBeSecret, isSecretName } from './secret-names';
+/**
+ * Finds secrets inside free text, such as a script, a YAML document or a connection string.
+ * The digest depends on these patterns: further forms go in credential-text.ts.
+ */
+import type { Json } from '../../runtime/plan/json-plan';
+
+export interface NameRules {
+  /** Whether the name suggests that `value` is a secret. Without a value, whether it could. */
+  isSecretName(name: string, value?: Json): boolean;
+  /** False for a value that says where a secret is, or whether there is one. */
+  couldBeSecret(value: string): boolean;
+}
 
 /** Gives the text that stands in for a secret. `label` tells one place in the text from another. */
 export type Conceal = (secret: string, label: string) => string;
@@ -27,14 +37,14 @@ const WORD = /(?:\$\{[^}\n]{0,500}\}|[^\s"']){1,10000}/y;
 const PRECEDING_NAME = /\b(?:name|key)\\?["']?[ \t]*[:=][ \t]*\\?["']?([\w./-]+)\\?["']?[\s,]*\\?["']?$/i;
 
 /** In source code only a quoted literal can be a secret; anything else is an expression. */
-export function concealInText(text: string, conceal: Conceal, isSourceCode = false): string {
+export function concealInText(text: string, conceal: Conceal, rules: NameRules, isSourceCode = false): string {
   const masked = text
     .replace(SELF_EVIDENT, (secret) => conceal(secret, 'key'))
     .replace(URL_PASSWORD, (whole, lead: string, secret: string) =>
-      couldBeSecret(secret) ? lead + conceal(secret, 'url') : whole,
+      rules.couldBeSecret(secret) ? lead + conceal(secret, 'url') : whole,
     );
   return /[:=]|--/.test(masked)
-    ? concealAssignments(concealManifestData(masked, conceal), conceal, isSourceCode)
+    ? concealAssignments(concealManifestData(masked, conceal), conceal, rules, isSourceCode)
     : masked;
 }
 
@@ -46,7 +56,7 @@ function concealManifestData(text: string, conceal: Conceal): string {
   });
 }
 
-function concealAssignments(text: string, conceal: Conceal, isSourceCode: boolean): string {
+function concealAssignments(text: string, conceal: Conceal, rules: NameRules, isSourceCode: boolean): string {
   let result = '';
   let done = 0;
   for (const match of text.matchAll(ASSIGNED_NAME)) {
@@ -55,11 +65,12 @@ function concealAssignments(text: string, conceal: Conceal, isSourceCode: boolea
     const lead = text.slice(Math.max(0, match.index - 200), match.index);
     const name = /^value$/i.test(written) ? (PRECEDING_NAME.exec(lead)?.[1] ?? '') : written;
     // In `arn:aws:secretsmanager:…:secret:db`, a colon assigns nothing.
-    if (!isSecretName(name) || (lead.endsWith(':') && match[0].endsWith(':'))) continue;
+    if (!rules.isSecretName(name) || (lead.endsWith(':') && match[0].endsWith(':'))) continue;
     const at = match.index + match[0].length;
     const span = quotedSpan(text, at) ?? (isSourceCode ? undefined : bareSpan(text, at, lead));
     const secret = span ? text.slice(...span) : '';
-    if (!span || !couldBeSecret(secret) || secret.startsWith(SENSITIVE.slice(0, -1))) continue;
+    if (!span || secret.startsWith(SENSITIVE.slice(0, -1))) continue;
+    if (!rules.couldBeSecret(secret) || !rules.isSecretName(name, secret)) continue;
     result += text.slice(done, span[0]) + conceal(secret, name);
     done = span[1];
   }

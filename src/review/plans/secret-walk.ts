@@ -2,11 +2,12 @@
 import { ExactNumber, stringifyJson } from '../../language/values/json-text';
 import type { Json, JsonFlags } from '../../runtime/plan/json-plan';
 import { embeddedJson } from './embedded-json';
-import { couldBeSecret, DESCRIPTIVE_KEY, isSecretName, NAME_KEY, VALUE_KEY } from './secret-names';
-import { concealInText } from './secret-text';
+import { DESCRIPTIVE_KEY, NAME_KEY, VALUE_KEY } from './secret-names';
+import type { SecretRules } from './secret-rules';
 import { hasFlag, isList, isObject, member } from './values';
 
 export interface SecretVisitor {
+  readonly rules: SecretRules;
   /** Gives the stand-in for a secret. `place` is its path without list indexes. */
   secret(value: Json, place: string, isMarked: boolean): string;
   /** Sees each other string or number, and may mask more of it. */
@@ -23,7 +24,8 @@ interface Position {
 
 /** `value` with its secrets replaced. Parts without any are returned as they are, not copied. */
 export function mapSecrets(value: Json, marks: Position['marks'], visitor: SecretVisitor, name = ''): Json {
-  return walk(value, { place: '', marks: marks.filter(hasFlag), isNamedSecret: isSecretName(name) }, visitor);
+  const isNamedSecret = visitor.rules.isSecretName(name, value);
+  return walk(value, { place: '', marks: marks.filter(hasFlag), isNamedSecret }, visitor);
 }
 
 function walk(value: Json, at: Position, visitor: SecretVisitor): Json {
@@ -39,16 +41,16 @@ function walk(value: Json, at: Position, visitor: SecretVisitor): Json {
   }
   if (!isList(value)) return walkObject(value, at, visitor);
   const items = value.map((item, index) => {
-    const isNamedSecret = at.isNamedSecret || isSecretOption(value[index - 1], item);
+    const isNamedSecret = at.isNamedSecret || isSecretOption(value[index - 1], item, visitor.rules);
     return walk(item, { place: at.place, marks: marksAt(at, index), isNamedSecret }, visitor);
   });
   return items.every((item, index) => item === value[index]) ? value : items;
 }
 
 /** `["--password", "…"]` in a command. */
-function isSecretOption(option: Json | undefined, argument: Json): boolean {
+function isSecretOption(option: Json | undefined, argument: Json, rules: SecretRules): boolean {
   const isOption = (word: Json | undefined): word is string => typeof word === 'string' && /^--[\w-]+$/.test(word);
-  return isOption(option) && !isOption(argument) && isSecretName(option);
+  return isOption(option) && !isOption(argument) && rules.isSecretName(option, argument);
 }
 
 function marksAt({ marks }: Position, key: string | number): Position['marks'] {
@@ -58,15 +60,15 @@ function marksAt({ marks }: Position, key: string | number): Position['marks'] {
 function walkObject(value: { readonly [key: string]: Json }, at: Position, visitor: SecretVisitor): Json {
   const entries = Object.entries(value);
   const label = entries.find(([key, item]) => typeof item === 'string' && NAME_KEY.test(key))?.[1];
-  const isSecretPair = typeof label === 'string' && isSecretName(label);
+  const { rules } = visitor;
   let changed = false;
   for (const entry of entries) {
     const [key, item] = entry;
     const isNamedSecret =
-      isSecretName(key) ||
+      rules.isSecretName(key, item) ||
       (at.isNamedSecret && !DESCRIPTIVE_KEY.test(key)) ||
-      (isSecretPair && VALUE_KEY.test(key)) ||
-      (value.kind === 'Secret' && (key === 'data' || key === 'stringData'));
+      (typeof label === 'string' && VALUE_KEY.test(key) && rules.isSecretName(label, item)) ||
+      rules.declaresSecret(value, key);
     entry[1] = walk(item, { place: `${at.place}.${key}`, marks: marksAt(at, key), isNamedSecret }, visitor);
     changed ||= entry[1] !== item;
   }
@@ -74,12 +76,12 @@ function walkObject(value: { readonly [key: string]: Json }, at: Position, visit
 }
 
 function walkString(text: string, at: Position, visitor: SecretVisitor): Json {
-  if (at.isNamedSecret && couldBeSecret(text)) return visitor.secret(text, at.place, false);
+  if (at.isNamedSecret && visitor.rules.couldBeSecret(text)) return visitor.secret(text, at.place, false);
   const document = embeddedJson(text);
   if (isObject(document) || isList(document)) {
     const masked = walk(document, { ...at, marks: [] }, visitor);
     return visitor.other(masked === document ? text : stringifyJson(masked), at.place);
   }
   const rest = visitor.other(text, at.place);
-  return concealInText(rest, (secret, label) => visitor.secret(secret, `${at.place} ${label}`, false));
+  return visitor.rules.concealInText(rest, (secret, label) => visitor.secret(secret, `${at.place} ${label}`, false));
 }

@@ -4,8 +4,10 @@ import type { JsonPlan } from '../../runtime/plan/json-plan';
 import { findHazards } from '../findings/hazards/find';
 import { suggestMoves } from '../findings/moves/suggest';
 import type { ProjectResult } from '../result';
-import { publishPlan } from '../plans/publish';
+import { failedChecks } from '../plans/failed-checks';
+import { maskFindings, publishPlan } from '../plans/publish';
 import { readPlanFile } from '../plans/read';
+import type { LoadedSettings } from '../settings/settings';
 
 /** The result for a plan that was made elsewhere. A file that is no plan gives a failed project. `secrets` are masked. */
 export async function externalProject(
@@ -13,6 +15,7 @@ export async function externalProject(
   name: string,
   dir = '.',
   secrets: readonly string[] = [],
+  settings?: LoadedSettings,
 ): Promise<ProjectResult> {
   const project = { name, dir, workspace: 'default', engine: 'external', locations: {}, dependsOn: [] } as const;
   let raw: JsonPlan;
@@ -27,8 +30,11 @@ export async function externalProject(
     'Incomplete plan',
     'Planning stopped at an error, which is in the log of the run that made it.',
   );
-  const published = await publishPlan(raw, raw.errored ? [toJsonDiagnostic(incomplete)] : [], { ...project, secrets });
+  const diagnostics = [...(raw.errored ? [incomplete] : []), ...failedChecks(raw)].map(toJsonDiagnostic);
+  const options = { ...project, secrets, maskByName: settings?.settings.comment.mask_by_name };
+  const published = await publishPlan(raw, diagnostics, options);
   const { moves, hazards } = await suggestMoves(raw, project);
   const found = findHazards([{ ...project, plan: published.plan }]).flat();
-  return { ...project, ...published, suggestedMoves: moves, hazards: [...found, ...hazards] };
+  const findings = maskFindings({ hazards: [...found, ...hazards] }, raw, options);
+  return { ...project, ...published, ...findings, suggestedMoves: moves };
 }
