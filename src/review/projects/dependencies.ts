@@ -1,12 +1,10 @@
 /** The order in which projects are applied. */
 import { error, warning, type Diagnostic } from '../../language/diagnostics';
 import { didYouMean } from '../../language/suggestions';
-import { readVariableFile } from '../../runtime/config/variable-files';
-import type { Json } from '../../runtime/plan/json-plan';
 import type { Layout } from './layout';
-import { sketchContent, WILDCARD, type StateReference } from './outline';
+import { WILDCARD, type StateReference } from './outline';
 import type { Project } from './project';
-import { stateAddress, type StateAddress } from './state-identity';
+import { backendSettings, configuredBackend, stateAddress, type StateAddress } from './state-identity';
 
 export interface Ordered {
   /** Dependencies first. `dependsOn` names only projects among these, and looks through the others. */
@@ -14,7 +12,7 @@ export interface Ordered {
   readonly diagnostics: Diagnostic[];
 }
 
-interface Owner {
+export interface Owner {
   readonly project: Project;
   readonly address: StateAddress;
 }
@@ -99,27 +97,21 @@ function postOrder(edges: Edges, starts: Iterable<string>): string[] {
 }
 
 /** By the key of their state. */
-function stateOwners(projects: readonly Project[], layout: Layout): Map<string, Owner[]> {
+export function stateOwners(projects: readonly Project[], layout: Layout): Map<string, Owner[]> {
   const owners = new Map<string, Owner[]>();
   for (const project of projects) {
     if (!project.head || project.role !== 'root' || project.isStack) continue;
-    const { type = 'local', settings } = layout.outline(project.dir).backend ?? {};
-    const overrides = project.backendConfig.flatMap((item) => backendSettings(item, layout));
-    const address = stateAddress({ type, settings: { ...settings, ...Object.fromEntries(overrides) } }, project.dir);
+    const address = stateAddress(configuredBackend(project, project.dir, layout), project.dir);
     if (address && !owners.get(address.key)?.push({ project, address }))
       owners.set(address.key, [{ project, address }]);
   }
   return owners;
 }
 
-/** What one entry of `backend_config` sets. */
-export function backendSettings(item: string, layout: Layout): [string, Json][] {
-  const equals = item.indexOf('=');
-  if (equals >= 0) return [[item.slice(0, equals), item.slice(equals + 1)]];
-  return Object.entries(sketchContent({ attributes: readVariableFile(layout.revision.tree, item).values, blocks: [] }));
-}
+export { backendSettings };
 
-function readFrom(reference: StateReference, reader: Project, owners: ReadonlyMap<string, Owner[]>): Project[] {
+/** The projects whose state the reference may mean. */
+export function readFrom(reference: StateReference, reader: Project, owners: ReadonlyMap<string, Owner[]>): Project[] {
   const wanted = stateAddress(reference, reader.dir);
   if (!wanted || /^[\0/]*$/.test(wanted.key)) return [];
   const keys = wanted.key.includes(WILDCARD) ? [...owners.keys()].filter((key) => fits(key, wanted.key)) : [wanted.key];
