@@ -121,6 +121,6 @@ export function namedState(project: Project, side: 'base' | 'head', layout: Layo
  * state lies in a checkout. Lock refs are named after a hash of this text, so it must not change between releases.
  */
 export function projectState(project: Project, side: 'base' | 'head', layout: Layout): string | undefined {
-  const state = project.isGuess ? undefined : namedState(project, side, layout);
+  const state = namedState(project, side, layout);
   return state === undefined || /^\["local","[^/]/.test(state) ? undefined : state;
 }
