@@ -11,7 +11,7 @@ import { membersOf } from '../../../language/values/paths';
 import { parseProviderSource, type ProviderSource } from '../../addresses/provider-address';
 import { argument, constantBool, constantString } from '../../config/constants';
 import { parseSource } from '../../config/files';
-import { tokensFromEnvironment } from '../../sources/modules/hosts';
+import { tokensFromEnvironment } from '../../net/hosts';
 import type { BackendContext, Environment } from '../../state/backends/backend';
 import { readIfPresent } from '../../state/files';
 import { constantStrings, throwFirstError } from './settings';

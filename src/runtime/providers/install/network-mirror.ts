@@ -1,5 +1,5 @@
 import type { ProviderSource } from '../../addresses/provider-address';
-import type { HostPolicy } from '../../sources/modules/hosts';
+import type { HostPolicy } from '../../net/hosts';
 import { currentPlatform } from '../../versions';
 import { isReleaseName, type Release } from './layout';
 import type { Offer, Origin } from './origin';

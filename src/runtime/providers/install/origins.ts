@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { ProviderSource } from '../../addresses/provider-address';
-import { HostPolicy } from '../../sources/modules/hosts';
+import { HostPolicy } from '../../net/hosts';
 import type { BackendContext, Environment } from '../../state/backends/backend';
 import { fault } from '../../state/fault';
 import { userDirectory, type CliConfig, type InstallationMethod } from './cli-config';
@@ -23,7 +23,7 @@ export function chooseOrigins(
   if (pluginDirs.length > 0) return () => pluginDirs.map((path) => new FilesystemMirror(resolve(dir, path)));
   // Plain HTTP is allowed only to a registry whose address the user has written out.
   const written = [...config.registries.values()].filter((url) => URL.canParse(url)).map((url) => new URL(url).origin);
-  const policy = new HostPolicy(['*', ...written], config.tokens);
+  const policy = new HostPolicy(['*', ...written], config.tokens, env);
   const registries = new Registries(policy, config.registries);
   if (!config.methods) {
     return (source) => {

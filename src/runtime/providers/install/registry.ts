@@ -1,7 +1,7 @@
 import type { Json } from '../../../language/values/json-text';
 import type { ProviderSource } from '../../addresses/provider-address';
-import type { HostPolicy } from '../../sources/modules/hosts';
-import { download } from '../../sources/modules/http';
+import type { HostPolicy } from '../../net/hosts';
+import { download } from '../../net/download';
 import { currentPlatform } from '../../versions';
 import { isReleaseName, type Release } from './layout';
 import { signerOf } from './openpgp/signature';

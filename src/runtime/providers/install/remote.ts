@@ -1,9 +1,7 @@
 /** Requests to registries and network mirrors. */
 import { isJsonArray, isJsonObject, parseJson, type Json, type JsonObject } from '../../../language/values/json-text';
-import { ModuleUnavailable, type HostPolicy } from '../../sources/modules/hosts';
-import { download } from '../../sources/modules/http';
-
-const ARCHIVE_LIMITS = { maxBytes: 2 ** 30, timeoutMs: 15 * 60_000 };
+import { Unavailable, type HostPolicy } from '../../net/hosts';
+import { download, LARGE_DOWNLOAD } from '../../net/download';
 
 export interface Document {
   readonly data: JsonObject;
@@ -14,7 +12,7 @@ export interface Document {
 /** `undefined` if the server says that there is none. */
 export async function fetchDocument(location: URL, policy: HostPolicy): Promise<Document | undefined> {
   const response = await download(location, policy).catch((cause: unknown) => {
-    if (!(cause instanceof ModuleUnavailable && cause.status === 404)) throw cause;
+    if (!(cause instanceof Unavailable && cause.status === 404)) throw cause;
   });
   if (!response) return undefined;
   const { url, body } = response;
@@ -28,7 +26,7 @@ export async function fetchDocument(location: URL, policy: HostPolicy): Promise<
 }
 
 export async function fetchArchive(location: URL, policy: HostPolicy): Promise<Buffer> {
-  return (await download(location, policy, ARCHIVE_LIMITS)).body;
+  return (await download(location, policy, LARGE_DOWNLOAD)).body;
 }
 
 /** So that paths are resolved beneath it. */

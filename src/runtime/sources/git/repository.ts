@@ -5,12 +5,9 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BlobCache } from './blobs';
 import { GitError, runGit, type Environment, type GitCall } from './run-git';
+import { transportSettings, type GitRemote } from './transport';
 
-export interface GitRemote {
-  readonly url: string;
-  /** Sent to the URL's own origin and nowhere else, through git's environment. */
-  readonly token?: string;
-}
+export type { GitRemote };
 
 /** What a git hook sets to point git at another repository than that of its working directory. */
 const LOCATING_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|TRACE.*|CURL_VERBOSE)$/;
@@ -18,6 +15,8 @@ const WHOLE_HISTORY = 2 ** 31 - 1;
 const DEPTHS = [16, 256, 4096, WHOLE_HISTORY];
 const FETCH_TIMEOUT_MS = 10 * 60_000;
 const LOCK_RETRIES = 20;
+const OUTAGE_RETRIES = 3;
+const PASSING_FAULT = /(error:|HTTP) (429|50[0234])|Connection reset|Empty reply|early EOF|unexpected disconnect/;
 
 export function isCommitId(text: string): boolean {
   return /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(text);
@@ -128,7 +127,11 @@ export class GitRepository {
     const options = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-auto-gc', '--no-write-fetch-head'];
     const env = transportSettings(remote, this.call.env);
     const fetch = (...limit: string[]): Promise<void> =>
-      retryingLocks(() => this.run(['fetch', ...options, ...limit, '--', remote.url, ...specs], env, FETCH_TIMEOUT_MS));
+      retryingOutages(() =>
+        retryingLocks(() =>
+          this.run(['fetch', ...options, ...limit, '--', remote.url, ...specs], env, FETCH_TIMEOUT_MS),
+        ),
+      );
     await fetch(`--depth=${depth}`).catch((cause: unknown) => {
       if (!(cause instanceof GitError && cause.message.includes('does not support shallow'))) throw cause;
       return fetch();
@@ -144,21 +147,16 @@ function localRef(revision: string): string {
   return `refs/fetched/${createHash('sha256').update(revision).digest('hex')}`;
 }
 
-/** Git settings as environment variables, after any that are there. Redirects could lead to any host, so are off. */
-function transportSettings({ url, token }: GitRemote, env: Environment): Environment {
-  const settings = [['http.followRedirects', 'false']];
-  if (token !== undefined && /^https?:/.test(url)) {
-    const credentials = Buffer.from(`x-access-token:${token}`).toString('base64');
-    const key = `http.${new URL(url).origin}/.extraHeader`;
-    settings.push([key, ''], [key, `Authorization: Basic ${credentials}`], ['credential.helper', '']);
+/** Tries again after a broken connection, or an answer that says that the server is busy or failing. */
+async function retryingOutages(action: () => Promise<void>): Promise<void> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await action();
+    } catch (cause) {
+      if (!(cause instanceof GitError && PASSING_FAULT.test(cause.message)) || attempt >= OUTAGE_RETRIES) throw cause;
+      await sleep(250 * 2 ** attempt);
+    }
   }
-  const first = Number(env.GIT_CONFIG_COUNT ?? 0);
-  const variables: Record<string, string | undefined> = { GIT_CONFIG_COUNT: String(first + settings.length) };
-  settings.forEach(([key, value], index) => {
-    variables[`GIT_CONFIG_KEY_${first + index}`] = key;
-    variables[`GIT_CONFIG_VALUE_${first + index}`] = value;
-  });
-  return variables;
 }
 
 /** Two processes that write to one repository collide on its lock files; the loser tries again. */

@@ -5,7 +5,7 @@ import type { ReadEntry } from 'tar';
 import { ConfinedTree } from '../confined-tree';
 import type { ArchiveFormat } from '../module-source';
 import { directoryIndex } from '../paths';
-import { ModuleUnavailable } from './hosts';
+import { Unavailable } from '../../net/hosts';
 
 const MAX_UNPACKED = 256 * 2 ** 20;
 
@@ -17,7 +17,7 @@ interface Entry {
 
 export async function archiveTree(bytes: Buffer, format: ArchiveFormat): Promise<ConfinedTree> {
   const entries = await (format === 'zip' ? readZip(bytes) : readTar(bytes)).catch((cause: Error) => {
-    throw new ModuleUnavailable(`Its archive cannot be read: ${cause.message}.`);
+    throw new Unavailable(`Its archive cannot be read: ${cause.message}.`);
   });
   const files = new Map(entries.map((entry) => [innerPath(entry.path), entry]));
   const directories = directoryIndex(files.keys());
@@ -32,7 +32,7 @@ export async function archiveTree(bytes: Buffer, format: ArchiveFormat): Promise
 
 function innerPath(name: string): string {
   const path = posix.normalize(name.replaceAll('\\', '/'));
-  if (/^(\/|\.\.?(\/|$))/.test(path)) throw new ModuleUnavailable('Its archive has an entry outside its own folder.');
+  if (/^(\/|\.\.?(\/|$))/.test(path)) throw new Unavailable('Its archive has an entry outside its own folder.');
   return path;
 }
 

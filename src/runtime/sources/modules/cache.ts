@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { ModuleUnavailable } from './hosts';
+import { Unavailable } from '../../net/hosts';
 
 /** Part of every path, so that builds with different layouts can share a folder. */
 const LAYOUT = 'v1';
@@ -26,7 +26,7 @@ export class ModuleCache {
   }
 
   requireNetwork(): void {
-    if (this.offline) throw new ModuleUnavailable('Modules are not fetched when offline.');
+    if (this.offline) throw new Unavailable('Modules are not fetched when offline.');
   }
 
   /** Content that may change is fetched again on each run, unless that run is offline. */

@@ -1,13 +1,16 @@
 import { posix } from 'node:path';
+import { download } from '../../net/download';
+import { Unavailable, type HostPolicy } from '../../net/hosts';
+import { sourcePolicy } from '../git/remotes';
 import type { Environment } from '../git/run-git';
 import { moduleError, type ModulePackage, type PackageFinder } from '../module-resolver';
 import { parseModuleSource, type HttpSource, type RegistrySource, type RemoteSource } from '../module-source';
 import type { SourceTree } from '../source-tree';
 import { archiveTree } from './archive';
 import { ModuleCache } from './cache';
+import { ModuleMissing } from './errors';
 import { GitPackages, type OwnRepository } from './git-packages';
-import { HostPolicy, ModuleMissing, ModuleUnavailable, PUBLIC_HOSTS, tokensFromEnvironment } from './hosts';
-import { download, namedSource } from './http';
+import { namedSource } from './named-source';
 import { packageName } from './package-name';
 import { Registries } from './registry';
 
@@ -34,7 +37,7 @@ export function createPackageFetcher(options: FetchOptions, env: Environment): P
     try {
       return { kind: 'found', package: await fetcher.fetch(source, version) };
     } catch (cause) {
-      if (cause instanceof ModuleUnavailable) return { kind: 'opaque', reason: cause.message };
+      if (cause instanceof Unavailable) return { kind: 'opaque', reason: cause.message };
       if (!(cause instanceof ModuleMissing)) throw cause;
       if (source.kind !== 'registry') return moduleError('Failed to download module', cause.message);
       return moduleError('Unresolvable module version constraint', cause.message, version ? 'version' : 'source');
@@ -49,7 +52,7 @@ class Fetcher {
   private readonly git: GitPackages;
 
   constructor({ offline, cacheDir, hosts, tokens, self }: FetchOptions, env: Environment) {
-    this.policy = new HostPolicy([...PUBLIC_HOSTS, ...hosts], new Map([...tokens, ...tokensFromEnvironment(env)]));
+    this.policy = sourcePolicy(hosts, tokens, env);
     this.cache = new ModuleCache(cacheDir, offline);
     this.registries = new Registries(this.policy, this.cache);
     this.git = new GitPackages(this.policy, this.cache, env, self);
@@ -70,8 +73,8 @@ class Fetcher {
 
   /** `release` names content that never changes, whatever its URL. */
   private async open(source: RemoteSource, depth: number, release?: string): Promise<Content> {
-    if (source.kind === 'unsupported') throw new ModuleUnavailable(`Planwright does not fetch ${source.what}.`);
-    if (source.kind === 'registry') throw new ModuleUnavailable('Its download address is another registry address.');
+    if (source.kind === 'unsupported') throw new Unavailable(`Planwright does not fetch ${source.what}.`);
+    if (source.kind === 'registry') throw new Unavailable('Its download address is another registry address.');
     if (source.kind === 'git') return within(await this.git.open(source), source.subdir);
     this.policy.check(new URL(source.url));
     if (source.archive) return within(await this.openArchive(source, release), source.subdir);
@@ -86,7 +89,7 @@ class Fetcher {
   private async follow(address: string, subdir: string, depth: number, release?: string): Promise<Content> {
     const source = parseModuleSource(address);
     if (source.kind === 'local' || source.kind === 'invalid' || depth > MAX_INDIRECTIONS) {
-      throw new ModuleUnavailable('Its host gave a download address that leads to no package.');
+      throw new Unavailable('Its host gave a download address that leads to no package.');
     }
     const content = await this.open(source, depth, release);
     return { ...content, subdir: posix.join(content.subdir, subdir) };

@@ -1,13 +1,15 @@
 import { existsSync } from 'node:fs';
+import { download } from '../../net/download';
+import { Unavailable, type HostPolicy } from '../../net/hosts';
 import { commitRevision } from '../git/commit';
+import { allowedRemote } from '../git/remotes';
 import { GitRepository, isCommitId, type GitRemote } from '../git/repository';
 import { GitError, type Environment } from '../git/run-git';
 import { parseModuleSource, type GitSource } from '../module-source';
 import type { SourceTree } from '../source-tree';
 import { parseVersion } from '../versions';
 import type { ModuleCache } from './cache';
-import { ModuleMissing, ModuleUnavailable, type HostPolicy } from './hosts';
-import { download } from './http';
+import { ModuleMissing } from './errors';
 import { plainAddress } from './package-name';
 
 /** The repository under review, which modules sometimes name by its URL. */
@@ -31,25 +33,15 @@ export class GitPackages {
       try {
         const commit = own && (await findOwnCommit(own.repository, ref));
         if (commit) return (await commitRevision(own.repository, commit)).tree;
-        return await this.openRemote(own?.token === undefined ? this.remoteFor(url) : own, ref);
+        return await this.openRemote(own?.token === undefined ? allowedRemote(url, this.policy) : own, ref);
       } catch (cause) {
         if (!(cause instanceof GitError)) throw cause;
         if (/couldn't find remote ref/.test(cause.message)) {
           throw new ModuleMissing(`${plainAddress(url)} has no branch, tag or commit "${ref}".`);
         }
-        throw new ModuleUnavailable(`git could not fetch it: ${cause.message.split('\n').at(-1)}`);
+        throw new Unavailable(`git could not fetch it: ${cause.message.split('\n').at(-1)}`);
       }
     });
-  }
-
-  /** An ssh address is tried by https, since a review has no keys. */
-  private remoteFor(address: string): GitRemote {
-    const given = new URL(address);
-    const origin =
-      given.protocol === 'ssh:' ? this.policy.originOf(given.hostname) : `${given.protocol}//${given.host}`;
-    const url = new URL(origin + given.pathname);
-    this.policy.check(url);
-    return { url: url.href, token: given.password || this.policy.tokenFor(url) };
   }
 
   private async openRemote(remote: GitRemote, ref: string): Promise<SourceTree> {
@@ -68,7 +60,8 @@ export class GitPackages {
       if (!(cause instanceof GitError && /error: 30[1278]/.test(cause.message))) throw cause;
       // A renamed repository. Git would follow it to any host, so the redirect is followed here.
       const { url } = await download(new URL(`${remote.url}/info/refs?service=git-upload-pack`), this.policy);
-      return fetchRef(repository, this.remoteFor(url.origin + url.pathname.replace(/\/info\/refs$/, '')), ref);
+      const renamed = url.origin + url.pathname.replace(/\/info\/refs$/, '');
+      return fetchRef(repository, allowedRemote(renamed, this.policy), ref);
     }
   }
 }

@@ -1,9 +1,11 @@
 /** The module registry protocol. */
+import { download, jsonField } from '../../net/download';
+import { Unavailable, type HostPolicy } from '../../net/hosts';
 import type { RegistrySource } from '../module-source';
 import { newestMatching, parseConstraints } from '../versions';
 import type { ModuleCache } from './cache';
-import { ModuleMissing, ModuleUnavailable, type HostPolicy } from './hosts';
-import { download, jsonField, namedSource } from './http';
+import { ModuleMissing } from './errors';
+import { namedSource } from './named-source';
 
 export class Registries {
   constructor(
@@ -16,7 +18,7 @@ export class Registries {
     const listed = await this.cache.text('versions', `${source.host}/${source.module}`, false, async () => {
       const { body } = await download(new URL(`${source.module}/versions`, await this.base(source.host)), this.policy);
       const versions = (jsonField(body, 'modules') as { versions?: unknown }[] | undefined)?.[0]?.versions;
-      if (!Array.isArray(versions)) throw new ModuleUnavailable(`${source.host} did not list the module's versions.`);
+      if (!Array.isArray(versions)) throw new Unavailable(`${source.host} did not list the module's versions.`);
       return (versions as ({ version?: string } | null)[]).map((entry) => entry?.version).join('\n');
     });
     const version = newestMatching(listed.split('\n'), parseConstraints(constraint ?? '>= 0')!);
@@ -40,7 +42,7 @@ export class Registries {
       );
       const path = jsonField(body, 'modules.v1');
       if (typeof path !== 'string' || !URL.canParse(path, url.href)) {
-        throw new ModuleUnavailable(`${host} is not a module registry.`);
+        throw new Unavailable(`${host} is not a module registry.`);
       }
       return new URL(path.endsWith('/') ? path : `${path}/`, url);
     });

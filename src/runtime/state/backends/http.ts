@@ -1,17 +1,24 @@
 /** The `http` backend. */
 import { createHash } from 'node:crypto';
+import { send, type HttpRequest, type HttpResponse, type Transport } from '../../net/client';
 import { fault } from '../fault';
-import { DEFAULT_WORKSPACE, type Backend, type LockAttempt, type LockInfo, type StateStore } from './backend';
+import {
+  DEFAULT_WORKSPACE,
+  type Backend,
+  type BackendContext,
+  type LockAttempt,
+  type LockInfo,
+  type StateStore,
+} from './backend';
 import { parseLockInfo } from './lock-info';
-import { parseHttpUrl, send, type HttpRequest, type HttpResponse, type Transport } from './request';
-import { rejectSetting, type BackendSettings } from './settings';
+import { parseHttpUrl, rejectSetting, type BackendSettings } from './settings';
 
 const MAX_REDIRECTS = 10;
 
 type Endpoint = Pick<HttpRequest, 'method' | 'url'>;
 
-export function httpBackend(settings: BackendSettings): Backend {
-  const store = new HttpStore(settings);
+export function httpBackend(settings: BackendSettings, context: BackendContext): Backend {
+  const store = new HttpStore(settings, context);
   return {
     workspaces: () => Promise.resolve([DEFAULT_WORKSPACE]),
     store(workspace) {
@@ -34,12 +41,15 @@ class HttpStore implements StateStore {
   private readonly transport: Transport;
   private held: LockInfo | undefined;
 
-  constructor(private readonly settings: BackendSettings) {
+  constructor(
+    private readonly settings: BackendSettings,
+    context: BackendContext,
+  ) {
     this.address = parseHttpUrl(settings.required('address', variableFor('address')), 'address');
     this.name = this.address.origin + this.address.pathname;
     this.locking = this.endpoint('lock');
     this.unlocking = this.endpoint('unlock');
-    this.transport = this.readTransport();
+    this.transport = this.readTransport(context);
   }
 
   async read(): Promise<Buffer | undefined> {
@@ -85,13 +95,14 @@ class HttpStore implements StateStore {
     return { method, url: parseHttpUrl(address, `${action}_address`) };
   }
 
-  private readTransport(): Transport {
+  private readTransport({ env }: BackendContext): Transport {
     const count = (name: string): number | undefined => this.settings.count(name, variableFor(name));
     const cert = this.setting('client_certificate_pem');
     const key = this.setting('client_private_key_pem');
     if (!cert !== !key) rejectSetting('client_certificate_pem', 'and "client_private_key_pem" must be set together');
     const rejectUnauthorized = !this.settings.flag('skip_cert_verification');
     return {
+      env,
       tls: { cert, key, ca: this.setting('client_ca_certificate_pem'), rejectUnauthorized },
       retries: count('retry_max') ?? 2,
       firstPause: (count('retry_wait_min') ?? 1) * 1000,
@@ -105,8 +116,9 @@ class HttpStore implements StateStore {
       const headers = { ...contentHeaders(body), ...(url.origin === start.origin && this.authorization()) };
       const response = await send({ method, url, headers, body }, this.transport);
       const redirects = method === 'GET' ? [301, 302, 303, 307, 308] : [307, 308];
-      if (!response.location || !redirects.includes(response.status) || hops === MAX_REDIRECTS) return response;
-      url = new URL(response.location, url);
+      const { location } = response.headers;
+      if (!location || !redirects.includes(response.status) || hops === MAX_REDIRECTS) return response;
+      url = new URL(location, url);
     }
   }
 

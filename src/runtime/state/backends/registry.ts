@@ -44,7 +44,7 @@ export async function createBackend(type: string, config: Value, context: Backen
   if ('severity' in conformed) throw new DiagnosticError(conformed);
   const settings = BackendSettings.of(conformed, context.env);
   return failingAs('Invalid backend configuration', `The "${type}" backend`, async () => {
-    if (type === 'http') return (await import('./http')).httpBackend(settings);
+    if (type === 'http') return (await import('./http')).httpBackend(settings, context);
     if (type === 'pg') return (await import('./pg')).pgBackend(settings, context);
     if (type === 's3') return (await import('./s3/s3')).s3Backend(settings, context);
     return localBackend(settings, context);

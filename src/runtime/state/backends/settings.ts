@@ -60,3 +60,8 @@ export class BackendSettings {
 export function rejectSetting(name: string, problem: string): never {
   throw fault('Invalid backend configuration', `The argument "${name}" ${problem}.`);
 }
+
+export function parseHttpUrl(text: string, argument: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  return url && /^https?:$/.test(url.protocol) ? url : rejectSetting(argument, 'must be an http or https URL');
+}

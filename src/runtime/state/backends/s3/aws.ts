@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import aws4 from 'aws4';
+import { send, type HttpRequest, type HttpResponse, type Transport } from '../../../net/client';
 import type { BackendContext } from '../backend';
-import { parseHttpUrl, send, type HttpRequest, type HttpResponse, type Transport } from '../request';
-import { rejectSetting, type BackendSettings } from '../settings';
+import { parseHttpUrl, rejectSetting, type BackendSettings } from '../settings';
 import { Profiles } from './profiles';
 
 export type Service = 's3' | 'dynamodb' | 'sts';
@@ -46,10 +46,14 @@ export class Aws {
       this.profiles.chosen()?.get('region') ??
       settings.required('region', 'AWS_REGION');
     if (!/^[\w-]+$/.test(this.region)) rejectSetting('region', 'is not the name of a region');
-    const proxy = ['http_proxy', 'https_proxy'].find((name) => settings.string(name));
-    if (proxy) rejectSetting(proxy, 'is not supported by the native engine; use "engine: terraform"');
     const bundle = settings.string('custom_ca_bundle', 'AWS_CA_BUNDLE');
     this.transport = {
+      env: {
+        HTTP_PROXY: settings.string('http_proxy', 'HTTP_PROXY', 'http_proxy'),
+        // As in Terraform, the argument `http_proxy` serves https too, unless there is a proxy for that.
+        HTTPS_PROXY: settings.string('https_proxy', 'HTTPS_PROXY', 'https_proxy') ?? settings.string('http_proxy'),
+        NO_PROXY: settings.string('no_proxy', 'NO_PROXY', 'no_proxy'),
+      },
       tls: { ca: bundle && readFileSync(resolve(context.dir, bundle)), rejectUnauthorized: !settings.flag('insecure') },
       retries: settings.count('max_retries') ?? 5,
     };

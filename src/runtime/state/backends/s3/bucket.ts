@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { isIP } from 'node:net';
 import { errorCode } from '../../fault';
-import type { HttpRequest } from '../request';
+import type { HttpRequest } from '../../../net/client';
 import { rejectSetting } from '../settings';
 import { xmlTexts, type Aws, type CredentialSource } from './aws';
 

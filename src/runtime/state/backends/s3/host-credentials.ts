@@ -2,14 +2,15 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
+import { send, type HttpRequest } from '../../../net/client';
 import { errorCode } from '../../fault';
-import { send, type HttpRequest } from '../request';
 import type { Aws, Credentials } from './aws';
 
 const CONTAINER_AGENT = 'http://169.254.170.2';
 const METADATA_SERVICE = { ipv4: 'http://169.254.169.254', ipv6: 'http://[fd00:ec2::254]' };
 const LOCAL_AGENT_HOST = /^(localhost|127(\.\d+){3}|\[::1\]|169\.254\.170\.23?|\[fd00:ec2::23\])$/;
-const NEARBY = { retries: 1, timeout: 1000 };
+/** These services are on the machine itself or its link, where a proxy would not find them. */
+const NEARBY = { env: {}, retries: 1, timeout: 1000 };
 
 /** The command is split into words at spaces outside quotes, and run without a shell. */
 export async function processCredentials({ context }: Aws, command: string): Promise<Credentials> {

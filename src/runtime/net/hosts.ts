@@ -1,11 +1,8 @@
-/** Which hosts may be contacted for modules, and with which token. */
-import type { Environment } from '../git/run-git';
+/** Which hosts may be contacted, and with which token. */
+import type { Environment } from '../sources/git/run-git';
 
-/** The public registries, and GitHub, where their modules are kept. */
-export const PUBLIC_HOSTS = ['registry.terraform.io', 'registry.opentofu.org', 'github.com', 'codeload.github.com'];
-
-/** A module that cannot be had. The message is a sentence with no credentials in it. */
-export class ModuleUnavailable extends Error {
+/** Something that cannot be had from the network. The message is a sentence with no credentials in it. */
+export class Unavailable extends Error {
   constructor(
     message: string,
     /** Of the HTTP response, where that was the cause. */
@@ -15,14 +12,13 @@ export class ModuleUnavailable extends Error {
   }
 }
 
-/** A version or ref that its host says does not exist, which no credential or network would mend. */
-export class ModuleMissing extends Error {}
-
 export class HostPolicy {
   constructor(
     /** Each is a host that is reached by https, `*.domain`, `*`, or an origin such as `http://127.0.0.1:8080`. */
     private readonly allowed: readonly string[],
     private readonly tokens: ReadonlyMap<string, string>,
+    /** Names the proxy, if there is one. */
+    readonly env: Environment,
   ) {}
 
   /** Where to reach a host that an address names without a scheme. */
@@ -32,11 +28,11 @@ export class HostPolicy {
 
   check(url: URL): void {
     if (this.allowed.includes(url.origin)) return;
-    if (url.protocol !== 'https:') throw new ModuleUnavailable(`Its address at ${url.host} does not use https.`);
+    if (url.protocol !== 'https:') throw new Unavailable(`Its address at ${url.host} does not use https.`);
     const matches = (entry: string): boolean =>
       entry.startsWith('*') ? url.host.endsWith(entry.slice(1)) : entry === url.host;
     if (!this.allowed.some(matches)) {
-      throw new ModuleUnavailable(`The host ${url.host} is not listed under modules.hosts in the settings.`);
+      throw new Unavailable(`The host ${url.host} is not listed under modules.hosts in the settings.`);
     }
   }
 
