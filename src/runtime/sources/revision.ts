@@ -1,8 +1,11 @@
 import type { ConfinedTree } from './confined-tree';
+import type { GitRepository } from './git/repository';
 
 export interface Checkout {
   /** Absolute. */
   readonly dir: string;
+  /** Where the commit was read. Absent for files that were on disk already. */
+  readonly repository?: GitRepository;
   dispose(): Promise<void>;
 }
 
@@ -14,8 +17,11 @@ export interface Revision {
   readonly commit?: string;
   /** Where the files are, if they are on disk. */
   readonly directory?: string;
-  /** The files on disk, for a program that needs them there. A commit is written beneath `workDir`. */
-  checkout(workDir: string): Promise<Checkout>;
+  /**
+   * The files on disk, for a program that needs them there. A commit is written beneath `workDir`. With `user`, a
+   * word that becomes part of the path, it is a separate checkout, and a git repository too.
+   */
+  checkout(workDir: string, user?: string): Promise<Checkout>;
 }
 
 /** The paths that were added, changed or removed. */

@@ -1,7 +1,5 @@
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import { ConfinedTree } from '../confined-tree';
-import type { Checkout, Revision } from '../revision';
+import type { Revision } from '../revision';
 import { contentId, listedKind, ListingStore, type ListedFile } from './listing-store';
 import type { GitRepository } from './repository';
 import { records } from './run-git';
@@ -17,7 +15,9 @@ export async function commitRevision(repository: GitRepository, commit: string):
     listing.set(record.slice(tab + 1), { kind: listedKind(mode!), id: id! });
   }
   const contents = await listedContents(listing, repository);
-  return { ...contents, commit, checkout: (workDir) => checkOut(repository, commit, workDir) };
+  const checkout: Revision['checkout'] = async (workDir, user) =>
+    (await import('./checkout')).checkOut(repository, commit, workDir, user);
+  return { ...contents, commit, checkout };
 }
 
 export async function listedContents(
@@ -29,34 +29,4 @@ export async function listedContents(
   const files = new Map<string, string>();
   for (const [path, file] of listing) files.set(path, contentId(file));
   return { tree: new ConfinedTree(store), files };
-}
-
-async function checkOut(repository: GitRepository, commit: string, workDir: string): Promise<Checkout> {
-  const home = await claimDirectory(workDir, `planwright-${commit.slice(0, 12)}`);
-  const dir = join(home, 'repository');
-  const dispose = (): Promise<void> => rm(home, { recursive: true, force: true });
-  try {
-    await mkdir(dir);
-    const env = { GIT_INDEX_FILE: join(home, 'index'), GIT_WORK_TREE: dir };
-    await repository.run(
-      ['read-tree', '--reset', '-u', '--no-sparse-checkout', '--no-recurse-submodules', commit],
-      env,
-    );
-  } catch (cause) {
-    await dispose();
-    throw cause;
-  }
-  return { dir, dispose };
-}
-
-/** The same path on every run if it is free: `abspath` puts it into plans, and those must compare equal. */
-async function claimDirectory(parent: string, name: string): Promise<string> {
-  await mkdir(parent, { recursive: true });
-  try {
-    await mkdir(join(parent, name), { mode: 0o700 });
-    return join(parent, name);
-  } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code !== 'EEXIST') throw cause;
-    return mkdtemp(join(parent, `${name}-`));
-  }
 }
