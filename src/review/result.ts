@@ -81,6 +81,21 @@ export interface UnpreviewedFile {
   readonly remedy: string;
 }
 
+/** Text to put in the place of some lines of the head. */
+export interface LineEdit {
+  readonly line: number;
+  readonly endLine: number;
+  /** Without a line ending after its last line. */
+  readonly replacement: string;
+}
+
+/** A changed file that `fmt` would alter. */
+export interface UnformattedFile {
+  readonly path: string;
+  /** Only of lines that the change wrote, and none in a variable file, whose lines are never quoted. */
+  readonly edits: readonly LineEdit[];
+}
+
 /** An object that a real plan may delete or replace, although the preview's plan does not. */
 export interface PossibleDestroy {
   /** As in the plan; an instance key may be `[*]`. */
@@ -157,6 +172,7 @@ export interface Review {
   /** How many more exist and were not affected. */
   readonly unaffected: number;
   readonly unpreviewed?: readonly UnpreviewedFile[];
+  readonly unformatted?: readonly UnformattedFile[];
   /** Faults outside any project. */
   readonly diagnostics: readonly JsonDiagnostic[];
 }
