@@ -6,9 +6,9 @@ export type EngineName = 'preview' | 'native' | 'terraform' | 'tofu' | 'terragru
 
 export type Outcome = 'no-changes' | 'state-only' | 'changes' | 'deferred' | 'failed' | 'applied';
 
-/** What `gate.block` can name, beside errors, which always block. */
+/** What a maintainer can accept. `policy` always blocks, as errors do; the others if `gate.block` names them. */
 export type FindingKind =
-  'destroy' | 'unmoved-rename' | 'deferred' | 'warning' | 'data-loss' | 'unpreviewed' | 'format';
+  'destroy' | 'unmoved-rename' | 'deferred' | 'warning' | 'data-loss' | 'unpreviewed' | 'format' | 'policy';
 
 /** Lines of a file, by its path from the repository's root. */
 export interface SourceLocation {
@@ -32,6 +32,8 @@ export interface SuggestedMove extends Move {
   readonly verified: boolean;
   /** The destroyed instances that this block saves. */
   readonly saves: readonly string[];
+  /** Instances that the block moves, but that an edited argument replaces all the same. `reason` says so too. */
+  readonly replacedAnyway?: readonly string[];
   /** The declaration beside which the block can go as it is written, if there is one. */
   readonly location?: SourceLocation;
 }
@@ -40,11 +42,13 @@ export interface SuggestedMove extends Move {
 export interface Hazard {
   readonly kind:
     | 'ambiguous-rename'
+    | 'rename-needs-state-mv'
     | 'count-shift'
     | 'unmatched-move'
     | 'move-to-delete'
     | 'unmanaged-resources'
     | 'backend-changed'
+    | 'backend-unconfirmed'
     | 'moved-between-projects'
     | 'opaque-module'
     | 'breaks-callers';
@@ -121,6 +125,19 @@ export interface UnseenEdit {
   readonly location?: SourceLocation;
 }
 
+/** A rule of the policy that a change breaks, or of which the plan cannot tell. */
+export interface PolicyFinding {
+  readonly rule: string;
+  /** As in the plan. */
+  readonly address: string;
+  readonly status: 'broken' | 'undecided';
+  /** The rule's. Only a broken rule whose severity is `error` fails the gate by itself. */
+  readonly severity: 'error' | 'warning';
+  /** Plain text: the rule's `error_message`, or why it is undecided. It may quote the plan's values. */
+  readonly message: string;
+  readonly location?: SourceLocation;
+}
+
 export interface ProjectResult {
   readonly name: string;
   /** From the repository's root, which is ".". */
@@ -142,6 +159,7 @@ export interface ProjectResult {
   readonly possibleDestroys?: readonly PossibleDestroy[];
   readonly assumptions?: readonly Assumption[];
   readonly unseenEdits?: readonly UnseenEdit[];
+  readonly policy?: readonly PolicyFinding[];
   /** The errors and warnings that the base has for the same cause. They are not among `diagnostics`, and block nothing. */
   readonly inherited?: readonly JsonDiagnostic[];
   /** Names of the projects that must be applied first. */

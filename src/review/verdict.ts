@@ -43,7 +43,9 @@ const FINDINGS: Readonly<Partial<Record<FindingKind, { message: string; found: (
       message: 'renames resources without a moved block',
       found: ({ suggestedMoves, hazards }) =>
         suggestedMoves.length > 0 ||
-        hazards.some(({ kind }) => kind === 'ambiguous-rename' || kind === 'moved-between-projects'),
+        hazards.some(({ kind }) =>
+          ['ambiguous-rename', 'rename-needs-state-mv', 'moved-between-projects'].includes(kind),
+        ),
     },
     deferred: {
       message: 'has changes that need another round',
@@ -51,8 +53,12 @@ const FINDINGS: Readonly<Partial<Record<FindingKind, { message: string; found: (
     },
     warning: {
       message: 'has warnings',
-      found: ({ diagnostics, hazards }) =>
-        hazards.length > 0 || diagnostics.some(({ severity }) => severity === 'warning'),
+      found: ({ diagnostics, hazards, policy = [] }) =>
+        hazards.length + policy.length > 0 || diagnostics.some(({ severity }) => severity === 'warning'),
+    },
+    policy: {
+      message: 'breaks a rule of the policy',
+      found: ({ policy = [] }) => policy.some(({ status, severity }) => status === 'broken' && severity === 'error'),
     },
   };
 
@@ -65,8 +71,8 @@ export function standingOf(result: ProjectResult): ProjectStanding {
 export function decideVerdict({ expected, results, gate, waivers = [], diagnostics = [] }: GateInput): Verdict {
   const standings = new Map(results.map((result) => [result.name, result]));
   const blockers: Blocker[] = diagnostics
-    .filter(({ severity }) => severity === 'error')
-    .map(({ summary }) => ({ kind: 'error', message: summary }));
+    .filter(({ severity }) => severity === 'error' || gate.block.includes('warning'))
+    .map(({ severity, summary }) => ({ kind: severity, message: summary }));
   for (const { name, engine } of expected) {
     const standing = standings.get(name);
     const waived = waivers.some(({ project, digest }) => project === name && digest === standing?.digest);
@@ -91,7 +97,7 @@ function objections(
   if (standing.outcome === 'applied') return [];
   // There is nothing left to apply, so only a person can say that the resources are gone or looked after.
   if (standing.abandonsState) return waived ? [] : [['destroy', 'is deleted, which leaves its resources unmanaged']];
-  const blocked = waived ? [] : standing.findings.filter((kind) => gate.block.includes(kind));
+  const blocked = waived ? [] : standing.findings.filter((kind) => kind === 'policy' || gate.block.includes(kind));
   const found = blocked.map((kind): [Blocker['kind'], string] => [kind, FINDINGS[kind]!.message]);
   if (gate.require === 'apply' && standing.outcome !== 'no-changes') {
     const why = engine === 'preview' ? ', and its engine is the preview, which cannot apply' : '';
