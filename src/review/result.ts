@@ -67,6 +67,24 @@ export interface OrderNode {
   readonly changed: boolean;
 }
 
+/** A provider whose version the change alters. */
+export interface ProviderVersionChange {
+  /** Without the public registry's host: `hashicorp/aws`. */
+  readonly provider: string;
+  /** The locked version or, where there is none, the constraints. */
+  readonly before: string;
+  readonly after: string;
+  /** It is another major version, so a real plan may differ in ways that the preview cannot see. */
+  readonly major: boolean;
+}
+
+/** What a preview has to say of a project's providers. */
+export interface ProviderNotes {
+  readonly versionChanges: readonly ProviderVersionChange[];
+  /** Resource types that are updated and of which nothing is known, so that a real plan may replace them instead. */
+  readonly unknownTypes: readonly string[];
+}
+
 export interface EngineResult {
   /** File names are from the repository's root. */
   readonly diagnostics: readonly JsonDiagnostic[];
@@ -74,6 +92,7 @@ export interface EngineResult {
   readonly plan: JsonPlan | null;
   /** A stack's components. */
   readonly components?: readonly OrderNode[];
+  readonly providerNotes?: ProviderNotes;
 }
 
 /** A changed file whose effect the review does not show. */
@@ -157,6 +176,7 @@ export interface ProjectResult {
   /** Where the resources in the plan are declared, by address without any instance keys. */
   readonly locations: Readonly<Record<string, SourceLocation>>;
   readonly possibleDestroys?: readonly PossibleDestroy[];
+  readonly providerNotes?: ProviderNotes;
   readonly assumptions?: readonly Assumption[];
   readonly unseenEdits?: readonly UnseenEdit[];
   readonly policy?: readonly PolicyFinding[];

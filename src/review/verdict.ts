@@ -1,5 +1,6 @@
 import { hasErrors } from '../language/diagnostics';
 import type { JsonDiagnostic } from '../language/diagnostics-json';
+import { findDataLoss } from './findings/data-loss';
 import { destructiveChanges } from './plans/actions';
 import type { Blocker, EngineName, FindingKind, Outcome, ProjectResult, Verdict } from './result';
 import type { GateSettings } from './settings/settings';
@@ -38,6 +39,10 @@ const FINDINGS: Readonly<Partial<Record<FindingKind, { message: string; found: (
         possibleDestroys.length > 0 ||
         (plan !== null && destructiveChanges(plan).length > 0) ||
         hazards.some(({ kind }) => kind === 'unmanaged-resources'),
+    },
+    'data-loss': {
+      message: 'destroys, or may destroy, resources that hold data',
+      found: (result) => findDataLoss(result).length > 0,
     },
     'unmoved-rename': {
       message: 'renames resources without a moved block',
