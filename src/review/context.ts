@@ -36,6 +36,8 @@ export interface ReviewContext {
   readonly digestKey?: string;
   /** The host's OIDC token for an audience, if it has one. */
   readonly idToken?: (audience: string) => Promise<string>;
+  /** Told of each project as work on it starts, with its place among `total`, counted from 1. */
+  readonly onProgress?: (project: string, position: number, total: number) => void;
   /** Interrupts the engines, which then save their state. */
   readonly signal?: AbortSignal;
 }

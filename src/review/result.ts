@@ -57,7 +57,19 @@ export interface Hazard {
   readonly detail: string;
   /** Code to paste or run. */
   readonly remedies?: readonly { readonly language: 'hcl' | 'shell'; readonly code: string }[];
+  /** For a mistyped `moved` block at `location`: what to write for one argument, and the move that it then makes. */
+  readonly correction?: { readonly argument: 'from' | 'to'; readonly address: string; readonly move: Move };
   readonly location?: SourceLocation;
+}
+
+/** Why a change is planned. It holds places and addresses, and never source text, which may hold a secret. */
+export interface Cause {
+  /** The edited lines that the change comes from. */
+  readonly lines: readonly SourceLocation[];
+  /** Those of them that force a replacement. */
+  readonly forcing?: readonly SourceLocation[];
+  /** Objects that are created or replaced and whose new attributes it uses, without instance keys. */
+  readonly follows?: readonly string[];
 }
 
 /** Things that must be applied in order, such as a stack's components. */
@@ -182,6 +194,10 @@ export interface ProjectResult {
   readonly policy?: readonly PolicyFinding[];
   /** The errors and warnings that the base has for the same cause. They are not among `diagnostics`, and block nothing. */
   readonly inherited?: readonly JsonDiagnostic[];
+  /** By address; an output's is `output.NAME`. */
+  readonly causes?: Readonly<Record<string, Cause>>;
+  /** The addresses in a real plan whose changes do not come from the pull request. */
+  readonly unexplained?: readonly string[];
   /** Names of the projects that must be applied first. */
   readonly dependsOn: readonly string[];
   /** The change deletes a project whose state outlives it: the plan's deletions will never be applied. */

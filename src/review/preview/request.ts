@@ -1,6 +1,8 @@
 /** What a review asks of the preview, and what it answers. */
 import type { UnknownValue } from '../../language/values/value';
 import type { ModuleLoader } from '../../runtime/config/loader';
+import type { Configuration } from '../../runtime/eval/configuration';
+import type { InputValues } from '../../runtime/eval/inputs';
 import type { Json } from '../../runtime/plan/json-plan';
 import type { ModuleResolver } from '../../runtime/sources/module-resolver';
 import type { EngineResult, Move, SourceLocation } from '../result';
@@ -51,7 +53,15 @@ export interface OpaqueModule {
   readonly location?: SourceLocation;
 }
 
+/** The modules and root inputs that one revision was planned from. */
+export interface EvaluatedModules {
+  readonly configuration: Configuration;
+  readonly inputs: InputValues;
+}
+
 export interface PreviewResult extends EngineResult {
+  /** For tracing changes to the lines that cause them. */
+  readonly evaluated?: { readonly base?: EvaluatedModules; readonly head?: EvaluatedModules };
   /** Where resources and module calls are declared, by address without instance keys. Only the repository's files. */
   readonly locations: Readonly<Record<string, SourceLocation>>;
   /** The head's `moved` blocks that the base does not declare. */
