@@ -1,4 +1,4 @@
-import { DiagnosticError, error, type Diagnostic } from './diagnostics';
+import { DiagnosticError, error, withCode, type Diagnostic } from './diagnostics';
 import type { SourceRange } from './source';
 
 /** Bounds on untrusted input, each far above real use. */
@@ -21,11 +21,14 @@ export function limitDiagnostic(limit: Limit, range?: SourceRange): Diagnostic {
   const { name, max, unit } = LIMITS[limit];
   const amount = unit === 'bytes' ? `${max / 2 ** 20} MiB` : `${max} ${unit}`;
   const lower = limit === 'memory' ? ", or of what Node's heap can hold" : '';
-  return error(`Limit exceeded: ${name}`, `This goes past Planwright's ${name} limit of ${amount}${lower}.`, range);
+  return withCode(
+    'limit-exceeded',
+    error(`Limit exceeded: ${name}`, `This goes past Planwright's ${name} limit of ${amount}${lower}.`, range),
+  );
 }
 
-export function isLimitDiagnostic({ title }: Diagnostic): boolean {
-  return title.startsWith('Limit exceeded');
+export function isLimitDiagnostic({ code }: Pick<Diagnostic, 'code'>): boolean {
+  return code === 'limit-exceeded';
 }
 
 /** Unwinds an evaluation. `try` and `can` do not catch it, so that a limit never changes a result silently. */

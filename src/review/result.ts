@@ -104,6 +104,7 @@ export interface EngineResult {
   readonly plan: JsonPlan | null;
   /** A stack's components. */
   readonly components?: readonly OrderNode[];
+  readonly possibleDestroys?: readonly PossibleDestroy[];
   readonly providerNotes?: ProviderNotes;
 }
 
@@ -200,6 +201,8 @@ export interface ProjectResult {
   readonly unexplained?: readonly string[];
   /** Names of the projects that must be applied first. */
   readonly dependsOn: readonly string[];
+  /** A module that nothing here calls: its changes are those that its callers will see. */
+  readonly isModule?: boolean;
   /** The change deletes a project whose state outlives it: the plan's deletions will never be applied. */
   readonly abandonsState?: boolean;
   /** A stack's components. */

@@ -1,5 +1,5 @@
 /** From two revisions to a verdict, by preview. */
-import { error, type Diagnostic } from '../language/diagnostics';
+import { error, withCode, type Diagnostic } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
 import { didYouMean } from '../language/suggestions';
 import { ModuleLoader } from '../runtime/config/loader';
@@ -110,5 +110,10 @@ function unknownProjects(requested: readonly string[], projects: readonly Projec
   const known = new Set(projects.flatMap(({ name, dir }) => [name, dir]));
   return requested
     .filter((name) => !known.has(name))
-    .map((name) => error('No such project', `There is no configuration in ${name}.${didYouMean(name, known)}`));
+    .map((name) =>
+      withCode(
+        'no-such-project',
+        error('No such project', `There is no configuration in ${name}.${didYouMean(name, known)}`),
+      ),
+    );
 }

@@ -1,8 +1,9 @@
 import { hasErrors } from '../language/diagnostics';
 import type { JsonDiagnostic } from '../language/diagnostics-json';
+import { countOf } from '../language/text';
 import { findDataLoss } from './findings/data-loss';
 import { destructiveChanges } from './plans/actions';
-import type { Blocker, EngineName, FindingKind, Outcome, ProjectResult, Verdict } from './result';
+import type { Blocker, EngineName, FindingKind, Outcome, ProjectResult, UnpreviewedFile, Verdict } from './result';
 import type { GateSettings } from './settings/settings';
 
 /** All that the gate needs of a project's result: small enough to store, and to decide from again later. */
@@ -13,6 +14,8 @@ export interface ProjectStanding {
   readonly digest: string | null;
   readonly findings: readonly FindingKind[];
   readonly abandonsState?: boolean;
+  /** A module that nothing here calls. It has no state, so there is nothing to apply. */
+  readonly isModule?: boolean;
 }
 
 /** A maintainer's acceptance of the findings in one plan. It lapses when the plan changes. */
@@ -29,6 +32,7 @@ export interface GateInput {
   readonly waivers?: readonly Waiver[];
   /** Faults outside any project. */
   readonly diagnostics?: readonly Pick<JsonDiagnostic, 'severity' | 'summary'>[];
+  readonly unpreviewed?: readonly Pick<UnpreviewedFile, 'path'>[];
 }
 
 const FINDINGS: Readonly<Partial<Record<FindingKind, { message: string; found: (result: ProjectResult) => boolean }>>> =
@@ -68,16 +72,38 @@ const FINDINGS: Readonly<Partial<Record<FindingKind, { message: string; found: (
   };
 
 export function standingOf(result: ProjectResult): ProjectStanding {
-  const { name, engine, outcome, digest, abandonsState } = result;
+  const { name, engine, outcome, digest, abandonsState, isModule } = result;
   const findings = (Object.keys(FINDINGS) as FindingKind[]).filter((kind) => FINDINGS[kind]!.found(result));
-  return { name, engine, outcome: hasErrors(result.diagnostics) ? 'failed' : outcome, digest, findings, abandonsState };
+  return {
+    name,
+    engine,
+    outcome: hasErrors(result.diagnostics) ? 'failed' : outcome,
+    digest,
+    findings,
+    abandonsState,
+    isModule,
+  };
 }
 
-export function decideVerdict({ expected, results, gate, waivers = [], diagnostics = [] }: GateInput): Verdict {
+export function decideVerdict({
+  expected,
+  results,
+  gate,
+  waivers = [],
+  diagnostics = [],
+  unpreviewed = [],
+}: GateInput): Verdict {
   const standings = new Map(results.map((result) => [result.name, result]));
   const blockers: Blocker[] = diagnostics
     .filter(({ severity }) => severity === 'error' || gate.block.includes('warning'))
     .map(({ severity, summary }) => ({ kind: severity, message: summary }));
+  // The gate cannot vouch that a file which it has not seen destroys nothing.
+  if (unpreviewed.length > 0 && (gate.block.includes('unpreviewed') || gate.block.includes('destroy'))) {
+    blockers.push({
+      kind: 'unpreviewed',
+      message: `${countOf(unpreviewed.length, 'changed file was', 'changed files were')} not previewed.`,
+    });
+  }
   for (const { name, engine } of expected) {
     const standing = standings.get(name);
     const waived = waivers.some(({ project, digest }) => project === name && digest === standing?.digest);
@@ -104,7 +130,7 @@ function objections(
   if (standing.abandonsState) return waived ? [] : [['destroy', 'is deleted, which leaves its resources unmanaged']];
   const blocked = waived ? [] : standing.findings.filter((kind) => kind === 'policy' || gate.block.includes(kind));
   const found = blocked.map((kind): [Blocker['kind'], string] => [kind, FINDINGS[kind]!.message]);
-  if (gate.require === 'apply' && standing.outcome !== 'no-changes') {
+  if (gate.require === 'apply' && standing.outcome !== 'no-changes' && !standing.isModule) {
     const why = engine === 'preview' ? ', and its engine is the preview, which cannot apply' : '';
     found.push(['not-applied', `is not applied yet${why}`]);
   }

@@ -80,8 +80,8 @@ async function* entries(lines: AsyncIterable<string>): AsyncGenerator<string> {
   let pending = '';
   for await (const line of lines) {
     pending += `${line}\n`;
-    const isOpen = ({ title, range }: Diagnostic): boolean =>
-      /^Un(?:closed|terminated (?!template string))/.test(title) || (range?.end ?? 0) >= pending.length;
+    const isOpen = ({ code, range }: Diagnostic): boolean =>
+      code === 'left-open' || (range?.end ?? 0) >= pending.length;
     if (line.trim() !== '' && parseEntry(pending).diagnostics.some(isOpen)) continue;
     yield pending.trim();
     pending = '';

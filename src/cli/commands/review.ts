@@ -47,7 +47,7 @@ export const reviewCommand = defineCommand(
     };
 
     const review = await runReview(request, localContext(comparison, flags.offline ?? false, host), host);
-    const unknown = review.diagnostics.find(({ summary }) => summary === 'No such project');
+    const unknown = review.diagnostics.find(({ code }) => code === 'no-such-project');
     if (unknown) throw new UsageError(unknown.detail);
     host.stdout.write(await render(review, format, request.settings.settings, host));
     return review.verdict.passed ? 0 : 1;

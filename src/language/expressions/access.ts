@@ -1,5 +1,5 @@
 /** Reading one attribute or element. A diagnostic from here has no range, and quotes nothing of the value. */
-import { error, type Diagnostic } from '../diagnostics';
+import { error, withCode, type Diagnostic } from '../diagnostics';
 import { Mismatch, convert } from '../values/convert';
 import { unmark } from '../values/marks';
 import { symbolic } from '../values/term';
@@ -18,8 +18,13 @@ import {
 } from '../values/value';
 import { countOf } from '../text';
 
-const INVALID_INDEX = 'Invalid index';
-const UNSUPPORTED_ATTRIBUTE = 'Unsupported attribute';
+function invalidIndex(detail: string): Diagnostic {
+  return withCode('invalid-index', error('Invalid index', detail));
+}
+
+function unsupportedAttribute(detail: string): Diagnostic {
+  return withCode('unsupported-attribute', error('Unsupported attribute', detail));
+}
 
 export function isDiagnostic(result: Value | Diagnostic): result is Diagnostic {
   return 'severity' in result;
@@ -30,11 +35,11 @@ export function getAttribute(value: Value, name: string): Value | Diagnostic {
     return error('Attempt to get attribute from null value', `This value is null, so it has no attribute "${name}".`);
   }
   const named = isMapping(value) || (value.kind === 'unknown' && hasNamedMembers(value.type));
-  if (!named) return error(UNSUPPORTED_ATTRIBUTE, describeUnnamed(value.type, name));
+  if (!named) return unsupportedAttribute(describeUnnamed(value.type, name));
   const member = namedMember(value, name);
   if (member) return withMarks(member, value.marks);
   if (value.kind === 'map') return error('Missing map element', `This map has no element with the key "${name}".`);
-  return error(UNSUPPORTED_ATTRIBUTE, `This object has no attribute named "${name}".`);
+  return unsupportedAttribute(`This object has no attribute named "${name}".`);
 }
 
 function hasNamedMembers({ kind }: Type): boolean {
@@ -74,7 +79,7 @@ function unknownMember(collection: Value, key: Value, type: Type): Value {
 export function getElement(collection: Value, key: Value): Value | Diagnostic {
   if (collection.kind === 'null')
     return error('Attempt to index null value', 'This value is null, so it has no elements.');
-  if (key.kind === 'null') return error(INVALID_INDEX, 'The key is null.');
+  if (key.kind === 'null') return invalidIndex('The key is null.');
   const kind = collection.kind === 'unknown' ? collection.type.kind : collection.kind;
   const element = elementOfKind(kind, collection, key);
   // Terraform does not pass a key's marks on to an object's attribute.
@@ -89,18 +94,16 @@ function elementOfKind(kind: Type['kind'], collection: Value, key: Value): Value
     return configured ?? unknownMember(collection, key, DYNAMIC);
   }
   if (kind === 'set') {
-    return error(
-      INVALID_INDEX,
+    return invalidIndex(
       'The elements of a set have no index or key. Convert it with tolist, or go through it with a for expression.',
     );
   }
   const positional = kind === 'list' || kind === 'tuple';
   if (!positional && kind !== 'map' && kind !== 'object') {
-    return error(INVALID_INDEX, `This is ${describeTypeWithArticle(collection.type)}, which has no elements.`);
+    return invalidIndex(`This is ${describeTypeWithArticle(collection.type)}, which has no elements.`);
   }
   const converted = convert(unmark(key), positional ? NUMBER : STRING);
-  if (converted instanceof Mismatch)
-    return error(INVALID_INDEX, `The key does not suit this ${kind}: ${converted.message}.`);
+  if (converted instanceof Mismatch) return invalidIndex(`The key does not suit this ${kind}: ${converted.message}.`);
   if (converted.kind === 'number') return elementAt(collection, key, converted.value.toInt());
   if (converted.kind !== 'string') {
     const type =
@@ -108,15 +111,14 @@ function elementOfKind(kind: Type['kind'], collection: Value, key: Value): Value
     return unknownMember(collection, key, type);
   }
   const member = namedMember(collection as MappingValue | UnknownValue, converted.value);
-  return member ?? error(INVALID_INDEX, `This ${kind} has no element with the given key.`);
+  return member ?? invalidIndex(`This ${kind} has no element with the given key.`);
 }
 
 function elementAt(collection: Value, key: Value, index: number | undefined): Value | Diagnostic {
   if (index === undefined || index < 0)
-    return error(INVALID_INDEX, 'An index must be a whole number from 0 up, less than the length.');
+    return invalidIndex('An index must be a whole number from 0 up, less than the length.');
   const outOfRange = (length: number): Diagnostic =>
-    error(
-      INVALID_INDEX,
+    invalidIndex(
       collection.marks
         ? 'The index is out of range.'
         : `The index is out of range: the collection has ${countOf(length, 'element')}.`,

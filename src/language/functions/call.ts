@@ -43,7 +43,8 @@ export function callFunction(name: string, fn: LanguageFunction, args: readonly 
   }
 }
 
-function unreadResult(name: string, operands: readonly Value[], { version }: FileOutOfReach): Value {
+function unreadResult(name: string, operands: readonly Value[], { version, onUse }: FileOutOfReach): Value {
+  onUse?.(operands.some(deepMarks));
   const call = symbolic({ kind: 'call', name: withoutCoreNamespace(name), operands });
   const result = symbolic({ kind: 'qualified', of: call, operands: [stringValue(version)] });
   return withMarks(

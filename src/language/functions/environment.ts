@@ -4,9 +4,13 @@ import { FunctionError } from './function';
 
 /** A path that a real plan could read and a preview cannot. The call that meets it gives a term. */
 export class FileOutOfReach extends FunctionError {
-  /** `version` changes whenever the content may have. */
-  constructor(readonly version: string) {
-    super('it is in another repository');
+  constructor(
+    /** Changes whenever the content may have. */
+    readonly version: string,
+    /** Told that a term took the content's place, and whether the call's arguments were sensitive. */
+    readonly onUse?: (isSecret: boolean) => void,
+  ) {
+    super('its content is not in the repository');
   }
 }
 
@@ -24,8 +28,10 @@ export interface FileAccess {
   absolute(path: string): string;
   /** The name under which diagnostics show the file. */
   displayName(path: string): string;
-  /** What `~` stands for. Without it such paths are refused, and `pathexpand` gives a term. */
+  /** What `~` stands for. Without it, such paths are passed on as they are, and `pathexpand` gives a term. */
   readonly home?: string;
+  /** Told when a file is read by a path that is a term. */
+  readonly onComputedPath?: () => void;
 }
 
 /**

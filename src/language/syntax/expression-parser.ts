@@ -217,7 +217,12 @@ export class ExpressionParser implements EmbeddedGrammar {
       number = Num.parse(scanner.text.slice(scanner.start, scanner.end));
     } catch (thrown) {
       if (!(thrown instanceof LimitExceeded)) throw thrown;
-      scanner.fail('Limit exceeded: number size', 'This number has more than about 20,000 digits.');
+      scanner.fail(
+        'Limit exceeded: number size',
+        'This number has more than about 20,000 digits.',
+        scanner.range(),
+        'limit-exceeded',
+      );
     }
     if (!number)
       return scanner.fail(
@@ -281,6 +286,7 @@ export class ExpressionParser implements EmbeddedGrammar {
         unterminated,
         `The file ends before this has its closing "${closer}".`,
         scanner.range(start, start + 1),
+        'left-open',
       );
     return items;
   }
@@ -312,6 +318,7 @@ export class ExpressionParser implements EmbeddedGrammar {
         'Unterminated object constructor expression',
         'The file ends before this has its closing "}".',
         scanner.range(start, start + 1),
+        'left-open',
       );
     }
     const end = this.close(

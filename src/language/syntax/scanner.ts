@@ -1,4 +1,4 @@
-import { error, type Diagnostic } from '../diagnostics';
+import { error, type Diagnostic, type DiagnosticCode } from '../diagnostics';
 import { LIMITS, limitDiagnostic } from '../limits';
 import { watchMemory } from '../memory';
 import type { SourceFile, SourceRange } from '../source';
@@ -70,17 +70,17 @@ export class Scanner {
     return { file: this.file, start, end };
   }
 
-  fail(title: string, detail: string, range = this.range()): never {
+  fail(title: string, detail: string, range = this.range(), code?: DiagnosticCode): never {
     // eslint-disable-next-line @typescript-eslint/only-throw-error -- Caught within the parser.
-    throw new SyntaxFault(error(title, detail, range));
+    throw new SyntaxFault({ ...error(title, detail, range), code });
   }
 
   /** Counts one level of nesting; the caller lowers `depth` again when it leaves. */
   descend(): void {
     watchMemory();
     if (++this.depth <= LIMITS.nesting.max) return;
-    const { title, detail } = limitDiagnostic('nesting');
-    this.fail(title, detail);
+    const { title, detail, code } = limitDiagnostic('nesting');
+    this.fail(title, detail, this.range(), code);
   }
 
   resumeAt(offset: number): void {
@@ -129,7 +129,8 @@ export class Scanner {
         at = lineEnd < 0 ? text.length : lineEnd;
       } else if (code === 47 && text.charCodeAt(at + 1) === 42) {
         const close = text.indexOf('*/', at + 2);
-        if (close < 0) this.fail('Unterminated comment', 'This comment has no closing "*/".', this.range(at, at + 2));
+        if (close < 0)
+          this.fail('Unterminated comment', 'This comment has no closing "*/".', this.range(at, at + 2), 'left-open');
         at = close + 2;
       } else return at;
     }

@@ -126,6 +126,7 @@ export class TemplateParser {
         'Unclosed template interpolation sequence',
         'This sequence has no closing brace.',
         scanner.range(start, start + 2),
+        'left-open',
       );
     }
     if (!scanner.at('}') && !scanner.at('~}')) {

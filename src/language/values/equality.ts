@@ -44,7 +44,8 @@ function memberPairs<V extends SequenceValue | MappingValue>(a: V, b: V): (reado
 function excludes({ type, refinement }: UnknownValue, known: Value): boolean {
   if (known.kind === 'null') return refinement.notNull === true;
   if (!typesCompatible(type, known.type)) return true;
-  if (known.kind === 'string') return !known.value.startsWith(refinement.prefix ?? '');
+  if (known.kind === 'string')
+    return !known.value.startsWith(refinement.prefix ?? '') || refinement.excluded?.has(known.value) === true;
   if (known.kind === 'number') {
     const { min, max } = refinement;
     const below = min !== undefined && known.value.compare(min.value) < (min.inclusive ? 0 : 1);

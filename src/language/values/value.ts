@@ -46,6 +46,8 @@ export interface Bound {
 export interface Refinement {
   readonly notNull?: boolean;
   readonly prefix?: string;
+  /** Strings that it is not. */
+  readonly excluded?: ReadonlySet<string>;
   readonly min?: Bound;
   readonly max?: Bound;
   readonly minLength?: number;

@@ -1,7 +1,7 @@
 import { findHazards } from '../findings/hazards/find';
 import type { PreviewFacts } from './project-preview';
 import type { Project } from '../projects/project';
-import type { Review } from '../result';
+import type { Hazard, Review } from '../result';
 import type { GateSettings } from '../settings/settings';
 import { decideVerdict, standingOf } from '../verdict';
 
@@ -15,6 +15,13 @@ export interface Expected {
 export interface Previewed extends Expected {
   readonly review: Review;
 }
+
+/** Those that are found from one project alone, before its result is made. */
+const OWN_HAZARDS: ReadonlySet<Hazard['kind']> = new Set([
+  'ambiguous-rename',
+  'rename-needs-state-mv',
+  'breaks-callers',
+]);
 
 /** Adds the hazards that take every project to find, and the verdict. It can be repeated as results are replaced. */
 export function concludeReview(expected: Expected, gate: GateSettings, found: Omit<Review, 'verdict'>): Review {
@@ -31,9 +38,15 @@ export function concludeReview(expected: Expected, gate: GateSettings, found: Om
   );
   const projects = found.projects.map((result, index) => ({
     ...result,
-    hazards: [...result.hazards.filter(({ kind }) => kind === 'ambiguous-rename'), ...hazards[index]!],
+    hazards: [...result.hazards.filter(({ kind }) => OWN_HAZARDS.has(kind)), ...hazards[index]!],
   }));
-  const { diagnostics } = found;
-  const verdict = decideVerdict({ expected: expected.projects, results: projects.map(standingOf), gate, diagnostics });
+  const { diagnostics, unpreviewed } = found;
+  const verdict = decideVerdict({
+    expected: expected.projects,
+    results: projects.map(standingOf),
+    gate,
+    diagnostics,
+    unpreviewed,
+  });
   return { ...found, projects, verdict };
 }

@@ -40,6 +40,13 @@ export function impliedProviderSource(localName: string): ProviderSource {
   return localName === 'terraform' ? BUILTIN_PROVIDER : `${DEFAULT_HOST}/hashicorp/${localName.toLowerCase()}`;
 }
 
+/** Terraform's and OpenTofu's registries serve the same providers, and each is its own program's default. */
+export function isSameProvider(a: ProviderSource, b: ProviderSource): boolean {
+  const atDefaultHost = (source: ProviderSource): string =>
+    source.replace(/^registry\.opentofu\.org(?=\/)/, DEFAULT_HOST);
+  return a === b || atDefaultHost(a) === atDefaultHost(b);
+}
+
 export interface ProviderConfigAddress {
   /** The names of the module calls that lead to the `provider` block. */
   readonly module: readonly string[];

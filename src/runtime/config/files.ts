@@ -1,5 +1,6 @@
 /** Which files of a directory are configuration, and how one is read. */
-import { error, hasErrors, type Diagnostic } from '../../language/diagnostics';
+import { error, hasErrors, withCode, type Diagnostic } from '../../language/diagnostics';
+import { isLimitDiagnostic } from '../../language/limits';
 import type { SourceFile } from '../../language/source';
 import type { AnyBody } from '../../language/syntax/body-schema';
 import { decodeSource } from '../../language/syntax/encoding';
@@ -62,9 +63,13 @@ export function parseSource(file: SourceFile): { body: AnyBody; diagnostics: rea
   return isJsonFile(file) ? parseJsonFile(file) : parseFile(file);
 }
 
+function asSyntaxFaults(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  return diagnostics.map((fault) => (isLimitDiagnostic(fault) ? fault : withCode('syntax', fault)));
+}
+
 export function parseBytes(name: string, bytes: Uint8Array, confidential = false): ParsedFile {
   const { file, diagnostics } = decodeSource(name, bytes, confidential);
-  if (hasErrors(diagnostics)) return { body: undefined, diagnostics };
+  if (hasErrors(diagnostics)) return { body: undefined, diagnostics: asSyntaxFaults(diagnostics) };
   const parsed = parseSource(file);
-  return { body: parsed.body, diagnostics: [...diagnostics, ...parsed.diagnostics] };
+  return { body: parsed.body, diagnostics: asSyntaxFaults([...diagnostics, ...parsed.diagnostics]) };
 }

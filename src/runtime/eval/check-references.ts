@@ -1,5 +1,5 @@
 /** The faults of a reference that show without evaluating it, so also in a branch or a module that is not used. */
-import { error, locate, warning, type Diagnostic } from '../../language/diagnostics';
+import { error, locate, warning, withCode, type Diagnostic } from '../../language/diagnostics';
 import { getAttribute, getElement, isDiagnostic } from '../../language/expressions/access';
 import type { SourceRange } from '../../language/source';
 import { didYouMean } from '../../language/suggestions';
@@ -98,7 +98,7 @@ function undeclared(
 ): Diagnostic | undefined {
   if (declared.has(name)) return undefined;
   const detail = `This module declares no ${noun} named "${name}".${didYouMean(name, declared.keys())}`;
-  return error(`Reference to undeclared ${noun}`, detail, reference);
+  return withCode('undeclared-reference', error(`Reference to undeclared ${noun}`, detail, reference));
 }
 
 function unknownName(reference: Reference, name: string, names: readonly string[]): Diagnostic | undefined {
@@ -155,7 +155,10 @@ function undeclaredResource(reference: Reference, name: string, { resources }: M
     resources.has(other),
   );
   const hint = inOtherMode ? ` Did you mean "${inOtherMode}"?` : didYouMean(name, resources.keys());
-  return error('Reference to undeclared resource', `This module does not declare ${name}.${hint}`, reference);
+  return withCode(
+    'undeclared-reference',
+    error('Reference to undeclared resource', `This module does not declare ${name}.${hint}`, reference),
+  );
 }
 
 /** An error if objects of the schema have no such attribute, and a warning if it is deprecated. */

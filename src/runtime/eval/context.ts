@@ -1,6 +1,7 @@
 /** What every expression of one walk has in common: functions, paths, the workspace and the time budget. */
 import { posix } from 'node:path';
 import type { Diagnostic } from '../../language/diagnostics';
+import { evaluateConstant } from '../../language/expressions/evaluate';
 import { FileOutOfReach, type FileAccess, type FunctionEnvironment } from '../../language/functions/environment';
 import { FunctionError, type Functions, type LanguageFunction } from '../../language/functions/function';
 import { opaqueFunction } from '../../language/functions/impure';
@@ -8,12 +9,11 @@ import { createFunctions } from '../../language/functions/table';
 import { terraformProviderFunctions } from '../../language/functions/terraform-provider';
 import { TimeBudget, checkLimit } from '../../language/limits';
 import { watchMemory } from '../../language/memory';
-import { EPHEMERAL, boolValue, stringValue, withMarks, type Value } from '../../language/values/value';
+import { EPHEMERAL, SENSITIVE, boolValue, stringValue, withMarks, type Value } from '../../language/values/value';
 import { BUILTIN_PROVIDER } from '../addresses/provider-address';
 import type { Module } from '../config/module';
-import { SubmoduleError } from '../sources/confined-tree';
 import type { ModuleLocation } from '../sources/module-resolver';
-import { SourceAccessError } from '../sources/source-tree';
+import { SourceAccessError, UnavailableError } from '../sources/source-tree';
 import type { ModuleNode } from './configuration';
 import type { Environment, Surroundings } from './environment';
 
@@ -21,6 +21,8 @@ export type Phase = 'validate' | 'plan' | 'apply';
 
 export class Context {
   readonly symbolic: boolean;
+  /** A preview plans on past an error, which may turn out to be the base's too, and must then hide no edit. */
+  readonly survivesErrors: boolean;
   readonly budget: TimeBudget;
   /** The first limit that was met. Work that is already queued then stops, instead of meeting it again. */
   exceeded: Diagnostic | undefined;
@@ -36,10 +38,18 @@ export class Context {
     readonly phase: Phase,
   ) {
     const { now, planTime = now(), symbolic = false, home } = environment;
+    const onComputedPath = phase === 'plan' ? environment.onComputedPath : undefined;
     this.symbolic = symbolic;
+    this.survivesErrors = symbolic && phase === 'plan' && environment.survivesErrors === true;
     this.budget = new TimeBudget(() => this.spent + (this.runningSince === undefined ? 0 : now() - this.runningSince));
     const mode = symbolic ? 'preview' : phase;
-    this.functionEnvironment = { mode, files: fileAccess(root, home), now, planTime, budget: this.budget };
+    this.functionEnvironment = {
+      mode,
+      files: { ...fileAccess(root, home), onComputedPath },
+      now,
+      planTime,
+      budget: this.budget,
+    };
   }
 
   /** Only the time spent in here counts against the budget: waiting for a provider does not. */
@@ -75,6 +85,12 @@ export class Context {
     return opaqueFunction(fullName, this.functionEnvironment.mode);
   }
 
+  /** The value that a variable file gives to `var.NAME`, declared or not. It may be a secret: nothing says otherwise. */
+  givenValue(reference: string): Value | undefined {
+    const input = reference.startsWith('var.') ? this.environment.inputs.get(reference.slice(4)) : undefined;
+    return input?.source === 'file' ? withMarks(evaluateConstant(input.expression, []), SENSITIVE) : undefined;
+  }
+
   /** The attributes of `path` and `terraform`. */
   namedValue(name: string, place: ModuleNode): Value | undefined {
     const { workspace, cwd } = this.environment;
@@ -106,7 +122,7 @@ export class Context {
 }
 
 function fileAccess({ tree, dir }: ModuleLocation, home: string | undefined): FileAccess {
-  const inTree = (path: string): string => (posix.isAbsolute(path) ? path : posix.join(dir, path));
+  const inTree = (path: string): string => (/^(\/|~(\/|$))/.test(path) ? path : posix.join(dir, path));
   const guarded =
     <T>(access: (path: string) => T) =>
     (path: string): T => {
@@ -114,7 +130,7 @@ function fileAccess({ tree, dir }: ModuleLocation, home: string | undefined): Fi
         return access(inTree(path));
       } catch (cause) {
         if (!(cause instanceof SourceAccessError)) throw cause;
-        if (cause instanceof SubmoduleError) throw new FileOutOfReach(cause.commit);
+        if (cause instanceof UnavailableError) throw new FileOutOfReach(cause.version, cause.onUse);
         const { message } = cause;
         const reason = message.startsWith(`${inTree(path)} `) ? `it${message.slice(inTree(path).length)}` : message;
         throw new FunctionError(reason.replace(/\.$/, ''));

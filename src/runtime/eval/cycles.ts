@@ -1,5 +1,5 @@
 /** Puts a configuration's nodes in order, and deals with the cycles among them. */
-import { error, type Diagnostic } from '../../language/diagnostics';
+import { error, withCode, type Diagnostic } from '../../language/diagnostics';
 import { countOf } from '../../language/text';
 import { orderGraph } from './graph-walk';
 import type { Node } from './nodes';
@@ -45,7 +45,10 @@ function cutCycle(cycle: readonly Node[]): Diagnostic {
   }
   const first = cycle[0]!;
   if (cycle.length === 1 && first.kind === 'local') {
-    return error('Self-referencing local value', `${first.address} cannot be made from itself.`, first.range);
+    return withCode(
+      'cycle',
+      error('Self-referencing local value', `${first.address} cannot be made from itself.`, first.range),
+    );
   }
   return cycleError(
     cycle.map(({ address }) => address),
@@ -57,5 +60,5 @@ export function cycleError(members: readonly string[], range: Diagnostic['range'
   const named = members.slice(0, MEMBERS_NAMED);
   const rest = members.length > named.length ? ` and ${countOf(members.length - named.length, 'other')}` : '';
   const detail = 'Each of these needs another of them first, so none can be evaluated.';
-  return error(`Cycle: ${named.join(', ')}${rest}`, detail, range);
+  return withCode('cycle', error(`Cycle: ${named.join(', ')}${rest}`, detail, range));
 }

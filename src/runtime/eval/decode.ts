@@ -1,5 +1,6 @@
 /** Evaluates a body into an object, expanding its dynamic blocks. */
 import { error, hasErrors } from '../../language/diagnostics';
+import { isLimitDiagnostic } from '../../language/limits';
 import { watchMemory } from '../../language/memory';
 import type { Attribute } from '../../language/syntax/ast';
 import { countOf } from '../../language/text';
@@ -33,7 +34,7 @@ import {
 } from '../providers/schema';
 import { collectBlocks, emptyBlockValue } from '../providers/schema-values';
 import type { BlockGroup, BlockPlan, BodyPlan, Generator } from './body-plan';
-import { isLimitFault, type Frame } from './frame';
+import type { Frame } from './frame';
 import { explain, isSurelyMarked } from './secrecy';
 import { freeTerm } from './symbols';
 
@@ -171,7 +172,7 @@ function foreseeBlocks(collection: Value, body: BodyPlan, dynamic: Generator, fr
   const part = (name: string): Value => freeTerm(`dynamic ${frame.iteratorDepth} ${name}`, `${iterator}.${name}`);
   const inner = frame.withIterator(iterator, iteratorValue(part('key'), part('value'), collection.marks)).speculative();
   const entry = decodeBody(body, inner, storage);
-  for (const fault of inner.diagnostics) if (isLimitFault(fault)) frame.report(fault);
+  for (const fault of inner.diagnostics) if (isLimitDiagnostic(fault)) frame.report(fault);
   const entryKey = dynamic.labels && inner.evaluate(dynamic.labels);
   const blocks = symbolic({ kind: 'for', collection, variables: iterator, entryKey, entry, grouped: false });
   return withMarks(blocks, deepMarks(entry) & SENSITIVE);

@@ -24,6 +24,10 @@ export interface Environment extends Surroundings {
   readonly planTime?: number;
   /** The root module is one that others call, so its outputs are not held to the rules for a root's. */
   readonly calledByOthers?: boolean;
+  /** For a preview: a value that fails is reported, and is then a term, so that all else is still planned. */
+  readonly survivesErrors?: boolean;
+  /** For a preview: told when a file is read by a path that is a term, and so could be any file. */
+  readonly onComputedPath?: () => void;
   /** Once it is aborted, planning starts on nothing more. */
   readonly signal?: AbortSignal;
   /** Without a schema, a provider's blocks are taken as they are written. */

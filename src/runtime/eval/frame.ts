@@ -4,9 +4,10 @@ import { evaluate } from '../../language/expressions/evaluate';
 import { referencesIn } from '../../language/expressions/references';
 import type { Binding, Scope } from '../../language/expressions/scope';
 import type { Functions } from '../../language/functions/function';
-import type { TimeBudget } from '../../language/limits';
+import { isLimitDiagnostic, type TimeBudget } from '../../language/limits';
 import { sourceText } from '../../language/source';
 import type { Expression, Reference } from '../../language/syntax/ast';
+import { explainUnknowns } from '../../language/values/refinements';
 import { DYNAMIC, withoutOptional, type Type } from '../../language/values/types';
 import {
   EPHEMERAL,
@@ -18,6 +19,7 @@ import {
   withMarks,
   type Value,
 } from '../../language/values/value';
+import { inModule } from '../addresses/addresses';
 import type { Resource, Variable } from '../config/module';
 import type { Context } from './context';
 import type { Member, ModuleInstance } from './instances';
@@ -42,10 +44,6 @@ export interface Bindings {
   readonly resolve?: Scope['resolve'];
 }
 
-export function isLimitFault({ title }: Diagnostic): boolean {
-  return title.startsWith('Limit exceeded');
-}
-
 export class Frame implements Scope {
   readonly functions: Functions;
   readonly budget: TimeBudget;
@@ -66,6 +64,11 @@ export class Frame implements Scope {
     return this.context.symbolic;
   }
 
+  /** Whether a value that fails becomes a term, which is equal wherever the same thing fails in the same way. */
+  private get failsToTerms(): boolean {
+    return this.tentative || this.context.survivesErrors;
+  }
+
   get iteratorDepth(): number {
     return this.bindings.iterators?.size ?? 0;
   }
@@ -82,13 +85,20 @@ export class Frame implements Scope {
 
   /** May throw `Suspension`. */
   evaluate(expression: Expression): Value {
-    if (!this.tentative) return evaluate(expression, this, this.diagnostics);
+    if (!this.failsToTerms) return evaluate(expression, this, this.diagnostics);
     const found: Diagnostic[] = [];
     const value = evaluate(expression, this, found);
     for (const diagnostic of found) this.report(diagnostic);
     if (!hasErrors(found)) return value;
     const operands = referencesIn(expression).map((reference) => this.operandOf(reference));
-    return derivedTerm('(invalid)', [stringValue(sourceText(expression)), ...operands]);
+    const text = sourceText(expression);
+    // A string in the text may be a secret.
+    const shown = /^[^"\n]{1,80}$/.test(text) ? text : '(invalid)';
+    const failed = derivedTerm(shown, [stringValue(text), ...operands]);
+    // What did evaluate, such as an object's other attributes, is still compared.
+    return this.tentative || value.kind === 'unknown'
+      ? failed
+      : withMarks(explainUnknowns(value, failed.term!), failed.marks);
   }
 
   /** The reference's value, or if that fails, the value that it begins with. */
@@ -102,7 +112,7 @@ export class Frame implements Scope {
 
   /** In a tentative frame an error is only a warning, since Terraform may never meet it. */
   report(diagnostic: Diagnostic): void {
-    if (!this.tentative || diagnostic.severity === 'warning' || isLimitFault(diagnostic)) {
+    if (!this.tentative || diagnostic.severity === 'warning' || isLimitDiagnostic(diagnostic)) {
       this.diagnostics.push(diagnostic);
     } else {
       const detail = `${diagnostic.detail}\n\nThis is an error only if the block has an instance, which a preview cannot tell.`;
@@ -114,7 +124,7 @@ export class Frame implements Scope {
   fail(diagnostic: Diagnostic, given: Value, type: Type = DYNAMIC): Value {
     this.report(diagnostic);
     const plain = withoutOptional(type);
-    return this.tentative ? derivedTerm('(invalid)', [given], plain) : unknownValue(plain);
+    return this.failsToTerms ? derivedTerm('(invalid)', [given], plain) : unknownValue(plain);
   }
 
   /** A reference that names nothing gives an unknown: it was reported when the graph was linked. */
@@ -128,7 +138,11 @@ export class Frame implements Scope {
     const child = referent.kind === 'module' ? this.module.place.children.get(referent.name) : undefined;
     if (referent.kind === 'resource')
       return { value: this.resourceValue(reference, referent), stepsUsed: referent.stepsUsed };
-    if (!child) return { value: this.valueOf(referent) ?? UNKNOWN, stepsUsed: referent.stepsUsed };
+    if (!child)
+      return {
+        value: this.valueOf(referent) ?? this.undeclared(`${referent.kind}.${referent.name}`),
+        stepsUsed: referent.stepsUsed,
+      };
     if (this.context.phase === 'validate') {
       return { value: child.hollow ? this.unforeseen(`module.${referent.name}`) : unknownModule(child), stepsUsed: 1 };
     }
@@ -159,12 +173,19 @@ export class Frame implements Scope {
 
   private resourceValue(reference: Reference, { name, stepsUsed }: Referent): Value {
     const resource = this.module.place.module.resources.get(name);
-    if (!resource) return UNKNOWN;
+    if (!resource) return this.undeclared(name);
     const instances = this.context.phase === 'validate' ? undefined : this.module.resources.get(resource);
     const { member, self } = this.bindings;
     if (resource === this.bindings.resource) return (self && instances?.valueWithOnly(member!.key, self)) ?? UNKNOWN;
     const value = instances?.valueFor(reference, stepsUsed, (instance) => instance) ?? this.unforeseen(name);
     return value.kind === 'unknown' && resource.mode === 'ephemeral' ? withMarks(value, EPHEMERAL) : value;
+  }
+
+  /** To a preview, what is not declared may be in a file that CI generates. */
+  private undeclared(name: string): Value {
+    if (!this.context.survivesErrors) return UNKNOWN;
+    const given = this.module.parent ? undefined : this.context.givenValue(name);
+    return given ?? freeTerm(inModule(this.module.path, name), name);
   }
 
   /** When a preview validates, this is a term, so that it meets the same lenient rules as in the plan. */

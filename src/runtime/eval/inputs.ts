@@ -1,6 +1,6 @@
 /** The values given for a root module's variables. */
 import { posix } from 'node:path';
-import { error, hasErrors, warning, type Diagnostic } from '../../language/diagnostics';
+import { error, hasErrors, warning, withCode, type Diagnostic } from '../../language/diagnostics';
 import { evaluateConstant } from '../../language/expressions/evaluate';
 import type { SourceRange } from '../../language/source';
 import { didYouMean } from '../../language/suggestions';
@@ -88,6 +88,8 @@ export function undeclaredInputs(inputs: InputValues, { variables }: Module): Di
     if (variables.has(name) || input.source === 'environment') return [];
     const title = 'Value for undeclared variable';
     const detail = `The root module declares no variable named "${name}".${didYouMean(name, variables.keys())}`;
-    return input.source === 'file' ? warning(title, detail, input.expression) : error(title, detail);
+    return input.source === 'file'
+      ? withCode('undeclared-value', warning(title, detail, input.expression))
+      : error(title, detail);
   });
 }

@@ -114,11 +114,12 @@ class TreeLoader {
 
     const found = await this.resolver.resolve({ ...request, caller: parent.location, callPath: path });
     if (found.kind === 'error') return refuse(locate(found.diagnostic, call[found.argument] ?? call.source));
-    if (found.kind === 'opaque') return missing({ ...request, reason: found.reason });
+    if (found.kind === 'opaque')
+      return missing({ ...request, version: request.version ?? found.revision, reason: found.reason });
     const { name } = found.location;
     if (call.source.kind === 'literal' && lineage(parent).some(({ location }) => location.name === name)) {
-      const { title, detail } = limitDiagnostic('moduleDepth');
-      return refuse(error(title, `The module in ${name} calls itself, without end. ${detail}`, call.source));
+      const limit = limitDiagnostic('moduleDepth', call.source);
+      return refuse({ ...limit, detail: `The module in ${name} calls itself, without end. ${limit.detail}` });
     }
     return this.loadModule(found.location, parent, call);
   }

@@ -11,6 +11,7 @@ import { inputRange, inputValue } from './inputs';
 import { callBindings } from './module-calls';
 import type { CheckNode, LocalNode, OutputNode, VariableNode } from './nodes';
 import { explain, isSurelyMarked } from './secrecy';
+import { freeTerm } from './symbols';
 import { declaredMarks, unknownVariable, unsetVariable, variableValue } from './variable-values';
 import type { Walk } from './walk';
 
@@ -49,7 +50,8 @@ export async function assignVariable(node: VariableNode, walk: Walk): Promise<vo
       if (variable.deprecated !== undefined && walk.options.phase !== 'apply' && given && isCertainlyNotNull(given)) {
         frame.report(warning('Deprecated variable got a value', `var.${variable.name}: ${variable.deprecated}`, range));
       }
-      return finalValue(variable, given, range, frame);
+      const lacksValue = !given && !variable.default && walk.context.survivesErrors;
+      return finalValue(variable, lacksValue ? freeTerm(node.address, `var.${variable.name}`) : given, range, frame);
     });
     if (value) module.values.set(variable, value);
   }

@@ -5,7 +5,7 @@ import type { InstanceAddress } from '../addresses/addresses';
 import type { Address } from '../addresses/parse-address';
 import { conclusionOf } from './conclusion';
 import type { Environment } from './environment';
-import type { Conclusion, PlanGlue, ProviderOracle, Standing } from './glue';
+import type { Conclusion, ImportRequest, PlanGlue, ProviderOracle, Standing } from './glue';
 import type { Graph } from './graph';
 import { importsWithoutTarget } from './imports';
 import { undeclaredInputs } from './inputs';
@@ -30,6 +30,10 @@ export interface PlanningOptions {
 export interface PlanningResult extends Conclusion {
   /** The root module's variables, converted and marked, with their defaults. */
   readonly variables: ReadonlyMap<string, Value>;
+  /** Whether an error kept any object from being evaluated. */
+  readonly incomplete: boolean;
+  /** What the `import` blocks ask for, whether or not their targets are declared. */
+  readonly imports: readonly (ImportRequest & { readonly to: InstanceAddress })[];
   standingOf(address: InstanceAddress): Standing;
   /** What the oracle has met since planning ended. */
   lateDiagnostics(): Diagnostic[];
@@ -79,6 +83,8 @@ export async function drivePlanning(
     ...conclusion,
     diagnostics: [...graph.diagnostics, ...undeclared, ...conclusion.diagnostics],
     variables: new Map(variables),
+    incomplete: walk.hasFailures,
+    imports: [...walk.imports.values()],
     standingOf: (address) => standingOf(address, walk),
     lateDiagnostics: () => walk.log.take(),
   };

@@ -1,8 +1,8 @@
 /** Follows provider configurations from where they are used, through module calls, to where they are declared. */
-import { error, warning, type Diagnostic } from '../../language/diagnostics';
+import { error, warning, withCode, type Diagnostic } from '../../language/diagnostics';
 import { didYouMean } from '../../language/suggestions';
 import { readSchemaless } from '../../language/syntax/body';
-import type { ProviderSource } from '../addresses/provider-address';
+import { isSameProvider, type ProviderSource } from '../addresses/provider-address';
 import type { Module, PassedProvider, ProviderConfig, ProviderReference } from '../config/module';
 import { providerKey, providerSourceOf } from '../config/provider-names';
 import { lineage, type ModuleNode } from './configuration';
@@ -20,7 +20,7 @@ export function findProviderBlock(
   alias: string | undefined,
 ): ProviderConfig | undefined {
   for (const block of module.providers.values()) {
-    if (block.alias === alias && providerSourceOf(module, block.name) === source) return block;
+    if (block.alias === alias && isSameProvider(providerSourceOf(module, block.name), source)) return block;
   }
   return undefined;
 }
@@ -31,7 +31,7 @@ function findPassed(
   alias: string | undefined,
 ): PassedProvider | undefined {
   return call?.providers?.find(
-    ({ inChild }) => inChild.alias === alias && providerSourceOf(module, inChild.name) === source,
+    ({ inChild }) => inChild.alias === alias && isSameProvider(providerSourceOf(module, inChild.name), source),
   );
 }
 
@@ -70,7 +70,7 @@ function linkFault(
   if (!block && address.alias !== undefined && !expectsAlias(place.module, address.source, address.alias)) {
     const passing = place.parent ? ', and the module call does not pass one' : '';
     const detail = `There is no provider block for ${name}${passing}.${didYouMean(name, place.module.providers.keys())}`;
-    return error('Provider configuration not present', detail, written.range);
+    return withCode('provider-config-missing', error('Provider configuration not present', detail, written.range));
   }
   if (block?.forEach && !selector) {
     const detail = `${name} has "for_each" set, so choose one of its instances, as in ${name}[each.key].`;
@@ -102,7 +102,7 @@ function checkPassed(place: ModuleNode, { inChild, inParent }: PassedProvider): 
   if (block && !isEmptyProviderBlock(block)) {
     const detail = `The module has its own provider block for ${name}, so none can be passed to it.`;
     diagnostics.push(error('Cannot override provider configuration', detail, inChild.range));
-  } else if (given !== expected) {
+  } else if (!isSameProvider(given, expected)) {
     const detail = `In the module ${name} stands for ${expected}, but ${providerKey(inParent)} is ${given}.`;
     diagnostics.push(error('Provider type mismatch', detail, inChild.range));
   } else if (!block && !isDeclared(module, inChild)) {

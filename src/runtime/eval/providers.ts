@@ -5,7 +5,7 @@ import { Mismatch, convert } from '../../language/values/convert';
 import { STRING } from '../../language/values/types';
 import { objectValue, type Value } from '../../language/values/value';
 import { WILDCARD, type InstanceKey } from '../addresses/addresses';
-import type { ProviderConfigAddress, ProviderSource } from '../addresses/provider-address';
+import { formatProviderConfig, type ProviderConfigAddress, type ProviderSource } from '../addresses/provider-address';
 import { emptyBlockValue } from '../providers/schema-values';
 import { decodeBody } from './decode';
 import type { Frame } from './frame';
@@ -41,13 +41,21 @@ export function providerOracle(walk: Walk): ProviderOracle {
       const { module, source, alias, key } = address;
       const node = walk.graph.providerAt(address);
       if (!node) {
-        const isImplied = module.length === 0 && alias === undefined && key === undefined;
+        // A preview goes on without a block that a resource names: a caller may pass it, or CI generate it.
+        const isImplied =
+          (module.length === 0 && alias === undefined && key === undefined) ||
+          (walk.context.survivesErrors && isUsed(address, walk));
         return isImplied ? { address, config: emptyConfig(source, walk), range: undefined } : undefined;
       }
       await walk.settle([node]);
       return walk.anyFailed([node]) ? 'failed' : walk.providers.get(node)?.get(key);
     },
   };
+}
+
+function isUsed(address: ProviderConfigAddress, { graph }: Walk): boolean {
+  const wanted = formatProviderConfig(address);
+  return graph.nodes.some((node) => node.kind === 'resource' && formatProviderConfig(node.provider.address) === wanted);
 }
 
 /** The provider instance that a resource instance uses; `undefined` after an error. */

@@ -44,6 +44,9 @@ function classify(reference: Reference): Referent | Diagnostic {
     }
     return { kind: 'resource', name: formatResourceName({ mode, type: first, name }), stepsUsed: 2 };
   }
+  // OpenTofu's name for `terraform`.
+  if (root === 'tofu' && (first === 'workspace' || first === 'applying'))
+    return { kind: 'terraform', name: first, stepsUsed: 1 };
   if (NAMED_KINDS.has(root)) {
     if (first !== undefined) return { kind: root as NamedKind, name: first, stepsUsed: 1 };
     return error('Invalid reference', `"${root}" is not a value of its own. A dot and a name must follow.`, reference);

@@ -1,5 +1,5 @@
 /** `count`, `for_each` and `enabled`. */
-import { error, warning, type Diagnostic } from '../../language/diagnostics';
+import { error, locate, warning, withCode, type Diagnostic } from '../../language/diagnostics';
 import { LIMITS, LimitExceeded } from '../../language/limits';
 import type { Expression } from '../../language/syntax/ast';
 import { Mismatch, convert } from '../../language/values/convert';
@@ -30,6 +30,7 @@ import type { Repetition } from '../config/module';
 import type { Frame } from './frame';
 import type { Expansion, Member, RepetitionKind } from './instances';
 import { derivedTerm, freeTerm } from './symbols';
+import { newObjectInKeys } from './unknown-keys';
 
 /** What to do about an argument that is unknown. */
 export type OnUnknown =
@@ -62,7 +63,7 @@ export function expand(block: Partial<Repetition>, frame: Frame, onUnknown: OnUn
   if (onUnknown === 'always-placeholder') return placeholder(kind, UNKNOWN, frame);
   if (reading) return { kind, members: reading };
   if (onUnknown === 'placeholder') {
-    warnIfPending(kind, value, expression, frame);
+    reportIfPending(kind, value, expression, frame);
     const isPlain = frame.symbolic && !isSymbolic(value);
     return placeholder(kind, isPlain ? derivedTerm('(known after apply)', [value]) : value, frame);
   }
@@ -78,19 +79,23 @@ function unknownDetail(kind: Argument): string {
   );
 }
 
-const MAY_BE_UNKNOWN = 'may be unknown when planning';
-
-export function isPendingRepetition({ title }: Diagnostic): boolean {
-  return title.endsWith(MAY_BE_UNKNOWN);
+/** Whether it says that a repetition depends on an object that is yet to be created. */
+export function isPendingRepetition({ code }: Diagnostic): boolean {
+  return code === 'pending-repetition';
 }
 
-function warnIfPending(kind: Argument, value: Value, expression: Expression, frame: Frame): void {
-  const origin = pendingOrigin(value);
+function reportIfPending(kind: Argument, value: Value, expression: Expression, frame: Frame): void {
+  const certain = kind === 'for_each' ? newObjectInKeys(value) : undefined;
+  const origin = certain ?? pendingOrigin(value);
   if (!origin) return;
-  const detail =
-    `"${kind}" depends on ${origin.address}, which this change has yet to create. ` +
-    'Unless its provider knows the value beforehand, a real plan will refuse it.';
-  frame.report(warning(`${kind} ${MAY_BE_UNKNOWN}`, detail, expression));
+  const cause = `"${kind}" depends on ${origin.address}, which this change has yet to create.`;
+  const found = certain
+    ? error('Invalid for_each argument', `${cause} Its id is known only after apply, so use keys that are known now.`)
+    : warning(
+        `${kind} may be unknown when planning`,
+        `${cause} Unless its provider knows the value beforehand, a real plan will refuse it.`,
+      );
+  frame.report(withCode('pending-repetition', locate(found, expression)));
 }
 
 function placeholder(kind: Argument, undecided: Value, frame: Frame): Expansion {

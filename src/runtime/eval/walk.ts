@@ -1,6 +1,6 @@
 /** The state of one pass over the graph. */
 import { hasErrors, locate, withSeverity, type Diagnostic, type Severity } from '../../language/diagnostics';
-import { LIMITS, limitDiagnostic } from '../../language/limits';
+import { LIMITS, isLimitDiagnostic, limitDiagnostic } from '../../language/limits';
 import type { Value } from '../../language/values/value';
 import { formatInstance, inModule, type InstanceAddress, type InstanceKey } from '../addresses/addresses';
 import type { CheckRule, Repetition } from '../config/module';
@@ -10,7 +10,7 @@ import { addressPrefix, type ModuleNode } from './configuration';
 import { Context, type Phase } from './context';
 import type { Environment } from './environment';
 import { FaultLog } from './fault-log';
-import { Frame, isLimitFault, type Bindings } from './frame';
+import { Frame, type Bindings } from './frame';
 import type { ExistenceGlue, CheckResult, ImportRequest, OpaqueModule, ProviderConfig } from './glue';
 import type { Graph } from './graph';
 import { LazyWalk } from './graph-walk';
@@ -85,11 +85,12 @@ export class Walk {
 
   /** A blocked node is still evaluated, with unknowns for what failed, since it may have faults of its own. */
   private admit(node: Node): boolean {
-    if (node.faulty || this.halted || this.anyFailed(node.requires)) {
+    const faulty = node.faulty && !this.context.survivesErrors;
+    if (faulty || this.halted || this.anyFailed(node.requires)) {
       this.blocked.add(node);
       this.failed.add(node);
     }
-    return !this.halted && (!node.faulty || this.options.phase === 'validate');
+    return !this.halted && (!faulty || this.options.phase === 'validate');
   }
 
   get halted(): boolean {
@@ -102,6 +103,10 @@ export class Walk {
 
   anyFailed(nodes: readonly Node[]): boolean {
     return this.failed.size > 0 && nodes.some((node) => this.failed.has(node));
+  }
+
+  get hasFailures(): boolean {
+    return this.failed.size > 0;
   }
 
   fail(node: Node): void {
@@ -140,6 +145,10 @@ export class Walk {
     const frame = new Frame(this.context, module, bindings);
     const result = await attempt(this.context, frame, node.range, work);
     if (frame.diagnostics.length === 0) return result;
+    if (this.context.survivesErrors && result !== undefined && !frame.diagnostics.some(isLimitDiagnostic)) {
+      this.log.addFromInstance(this.adopt(node, frame.diagnostics, address, false));
+      return result;
+    }
     this.report(node, frame.diagnostics, address);
     return hasErrors(frame.diagnostics) ? undefined : result;
   }
@@ -153,10 +162,10 @@ export class Walk {
     if (diagnostics?.length) this.log.addDistinct(this.adopt(node, diagnostics, address));
   }
 
-  private adopt(node: Node, diagnostics: readonly Diagnostic[], address?: InstanceAddress): Diagnostic[] {
+  private adopt(node: Node, diagnostics: readonly Diagnostic[], address?: InstanceAddress, fails = true): Diagnostic[] {
     if (this.pastLimit) return [];
-    if (hasErrors(diagnostics)) this.fail(node);
-    this.pastLimit = diagnostics.some(isLimitFault);
+    if (fails && hasErrors(diagnostics)) this.fail(node);
+    this.pastLimit = diagnostics.some(isLimitDiagnostic);
     const onlyWarns = node.kind === 'resource' && node.resource.inCheck && this.options.phase !== 'validate';
     return diagnostics.map((diagnostic) => {
       const located = locate(diagnostic, node.range, address && formatInstance(address));

@@ -11,7 +11,7 @@ import { compareText } from '../../language/text';
 import type { Value } from '../../language/values/value';
 import { compareInstances, formatInstance } from '../addresses/addresses';
 import type { PlanningResult } from '../eval/planning';
-import type { DesiredInstance, InstanceResult } from '../eval/glue';
+import type { DesiredInstance, InstanceResult, ProviderOracle } from '../eval/glue';
 import { PlanContext } from './context';
 import { planData } from './data';
 import { Ephemerals } from './ephemeral';
@@ -28,7 +28,9 @@ import type { PlanRequest } from './request';
 import { buildSteps } from './steps';
 import type { Subject } from './subject';
 
-export interface PlanResult {
+export interface PlanResult extends Pick<PlanningResult, 'incomplete' | 'imports'> {
+  /** For provider configurations that no resource asked for. Absent if the configuration was not evaluated. */
+  readonly providerOracle?: ProviderOracle;
   /** After an error it holds what could be planned, and is not applyable. */
   readonly plan: Plan;
   readonly diagnostics: readonly Diagnostic[];
@@ -36,7 +38,7 @@ export interface PlanResult {
   readonly unmatchedMoves: readonly MoveStatement[];
 }
 
-type Evaluated = Pick<PlanningResult, 'outputs' | 'checks' | 'variables' | 'diagnostics'>;
+type Evaluated = Pick<PlanningResult, 'outputs' | 'checks' | 'variables' | 'diagnostics' | 'incomplete' | 'imports'>;
 
 export async function createPlan(request: PlanRequest): Promise<PlanResult> {
   const { configuration, targets = [], signal } = request;
@@ -46,14 +48,29 @@ export async function createPlan(request: PlanRequest): Promise<PlanResult> {
   const removals = new Removals(configuration);
   const context = new PlanContext(request, state, moves.moved);
   const diagnostics = [...optionWarnings(request), ...moves.diagnostics, ...removals.diagnostics];
-  let evaluated: Evaluated = { outputs: new Map(), checks: [], variables: new Map(), diagnostics: [] };
+  let evaluated: Evaluated = {
+    outputs: new Map(),
+    checks: [],
+    variables: new Map(),
+    diagnostics: [],
+    incomplete: true,
+    imports: [],
+  };
   if (!hasErrors(diagnostics))
     evaluated = await whileInterruptible(request, () => planObjects(context, statements, removals));
   diagnostics.push(...evaluated.diagnostics, ...unmatchedReplacements(context));
   if (signal?.aborted)
     diagnostics.push(error('Operation cancelled', 'The plan was interrupted before it was complete.'));
   const plan = assemble(context, evaluated, diagnostics);
-  return { plan, diagnostics: distinctDiagnostics(diagnostics), unmatchedMoves: moves.unmatched };
+  const { incomplete, imports } = evaluated;
+  return {
+    plan,
+    diagnostics: distinctDiagnostics(diagnostics),
+    unmatchedMoves: moves.unmatched,
+    incomplete,
+    imports,
+    providerOracle: context.oracle,
+  };
 }
 
 /** Passes an interrupt on to the providers for as long as `work` runs. */
@@ -109,7 +126,7 @@ async function planObjects(
   } finally {
     found.push(await ephemerals.close());
   }
-  return { outputs: result.outputs, checks: result.checks, variables: result.variables, diagnostics: found.flat() };
+  return { ...result, diagnostics: found.flat() };
 }
 
 function asDiagnostics(failure: unknown): Diagnostic[] {

@@ -1,7 +1,13 @@
 import { posix } from 'node:path';
 import { LIMITS, limitDiagnostic } from '../../language/limits';
 import { compareText } from '../../language/text';
-import { SourceAccessError, type DirectoryEntry, type EntryKind, type SourceTree } from './source-tree';
+import {
+  SourceAccessError,
+  UnavailableError,
+  type DirectoryEntry,
+  type EntryKind,
+  type SourceTree,
+} from './source-tree';
 
 export type NodeKind = EntryKind | 'link' | 'submodule';
 
@@ -16,12 +22,9 @@ export interface FileStore {
 }
 
 /** A path into a git submodule, whose files are in another repository. */
-export class SubmoduleError extends SourceAccessError {
-  constructor(
-    path: string,
-    readonly commit: string,
-  ) {
-    super(`${path} is a git submodule, which is not read.`);
+export class SubmoduleError extends UnavailableError {
+  constructor(path: string, commit: string) {
+    super(`${path} is a git submodule, which is not read.`, commit);
   }
 }
 

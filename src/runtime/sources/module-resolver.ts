@@ -2,8 +2,7 @@ import { posix } from 'node:path';
 import { error, type Diagnostic } from '../../language/diagnostics';
 import { parseModuleSource, type RemoteSource } from './module-source';
 import { MountingTree } from './mounting-tree';
-import { SubmoduleError } from './confined-tree';
-import { SourceAccessError, type SourceTree } from './source-tree';
+import { SourceAccessError, UnavailableError, type SourceTree } from './source-tree';
 import { parseConstraints } from './versions';
 
 export interface ModuleLocation {
@@ -27,8 +26,8 @@ export interface ModuleRequest {
 
 export type ModuleResolution =
   | { readonly kind: 'found'; readonly location: ModuleLocation }
-  /** The call may be valid, but the module cannot be had. `reason` is a sentence. */
-  | { readonly kind: 'opaque'; readonly reason: string }
+  /** The call may be valid, but the module cannot be had. `reason` is a sentence, and `revision` a submodule's commit. */
+  | { readonly kind: 'opaque'; readonly reason: string; readonly revision?: string }
   /** The diagnostic has no range: `argument` says at which one of the call it belongs. */
   | { readonly kind: 'error'; readonly diagnostic: Diagnostic; readonly argument: 'source' | 'version' };
 
@@ -115,7 +114,8 @@ function resolveLocal(caller: ModuleLocation, path: string): ModuleResolution {
     const dir = tree.realPath(written);
     return { kind: 'found', location: { ...caller, dir, name: nameOf(dir) } };
   } catch (cause) {
-    if (cause instanceof SubmoduleError) return { kind: 'opaque', reason: cause.message };
+    if (cause instanceof UnavailableError)
+      return { kind: 'opaque', reason: cause.message, revision: cause.version || undefined };
     if (cause instanceof SourceAccessError) return moduleError('Unreadable module directory', cause.message);
     throw cause;
   }

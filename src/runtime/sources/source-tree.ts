@@ -9,6 +9,19 @@ export interface DirectoryEntry {
 /** A path that exists, or might, but may not be read: it leaves a confined tree, is too large, or is forbidden. */
 export class SourceAccessError extends Error {}
 
+/** A path that a real plan can read, and whose content is not to be had from the repository. */
+export class UnavailableError extends SourceAccessError {
+  constructor(
+    message: string,
+    /** Changes whenever the content may have. */
+    readonly version: string,
+    /** Called when a term takes the content's place. `isSecret` says that the path was made from a sensitive value. */
+    readonly onUse?: (isSecret: boolean) => void,
+  ) {
+    super(message);
+  }
+}
+
 /**
  * All that the runtime reads goes through this: a directory, or a git commit without a checkout.
  * Paths use forward slashes and are relative to the tree's root, which is ".". Links are followed.

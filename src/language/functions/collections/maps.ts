@@ -37,8 +37,7 @@ export function mapFunctions(): FunctionGroup {
       returns: DYNAMIC,
       mayReturnNull: true,
       run: lookup,
-      foresee: ([map, key]) =>
-        map!.kind === 'unknown' && key!.kind === 'string' ? map!.members?.get(key!.value) : undefined,
+      foresee: foreseeLookup,
     },
     merge: {
       parameters: [],
@@ -89,6 +88,14 @@ function lookup(args: readonly [MappingValue | UnknownValue, Value, ...Value[]])
   const result = found ?? fallback;
   if (!result) throw new QuotingError('no default is given, and the map has no such key', quoted(key.value), 1);
   return withMarks(result, marks);
+}
+
+function foreseeLookup([map, key, fallback]: readonly Value[]): Value | undefined {
+  if (map!.kind === 'unknown') return key!.kind === 'string' ? map!.members?.get(key!.value) : undefined;
+  const excluded = key!.kind === 'unknown' ? key!.refinement.excluded : undefined;
+  const misses =
+    excluded && isMapping(map!) && !map.rest && [...map.entries.keys()].every((name) => excluded.has(name));
+  return misses ? fallback : undefined;
 }
 
 function lookupInUnknown(map: UnknownValue, key: string, fallback: Value | undefined): Value | undefined {

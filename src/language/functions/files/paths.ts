@@ -16,12 +16,8 @@ export function directoryName(path: string): string {
   return cleanPath(path.slice(0, path.lastIndexOf('/') + 1));
 }
 
-export function refuseHome(): never {
-  throw new FunctionError('the home directory is outside the repository, and cannot be read here', 0);
-}
-
 export function expandHome(path: string, { home }: FileAccess): string {
   if (!path.startsWith('~')) return path;
   if (!/^~(?:$|[/\\])/.test(path)) throw new FunctionError("another user's home directory cannot be expanded", 0);
-  return cleanPath(`${home ?? refuseHome()}/${path.slice(1)}`);
+  return cleanPath(`${home ?? '~'}/${path.slice(1)}`);
 }

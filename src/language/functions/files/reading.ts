@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
 import { symbolic } from '../../values/term';
 import { stringValue, type UnknownValue, type Value } from '../../values/value';
-import type { FileAccess, FunctionEnvironment } from '../environment';
+import { FileOutOfReach, type FileAccess, type FunctionEnvironment } from '../environment';
 import { FunctionError, QuotingError, quoted } from '../function';
 import { escapeGlob, findFiles } from './glob';
-import { cleanPath, expandHome, refuseHome } from './paths';
+import { cleanPath, expandHome } from './paths';
 
 const CONFIGURATION_FILE = /\.(?:tf|tofu|tfvars)(?:\.json)?$/;
 
@@ -31,18 +31,31 @@ export function readFile(path: string, files: FileAccess): Uint8Array {
  */
 export function foreseeRead(path: Value, whole: UnknownValue, { files, budget }: FunctionEnvironment): Value {
   const term = path.kind === 'unknown' ? path.term : undefined;
-  if (term?.kind === 'call' && term.name === 'pathexpand' && term.operands[0]!.kind === 'string') refuseHome();
+  if (term?.kind === 'call' && term.name === 'pathexpand' && term.operands[0]!.kind === 'string') {
+    files.kind(resolvePath(term.operands[0]!.value, files));
+    return whole;
+  }
+  files.onComputedPath?.();
   if (term?.kind !== 'template') return whole;
   const pattern = cleanPath(
     term.operands.map((part) => (part.kind === 'string' ? escapeGlob(part.value) : '*')).join(''),
   );
   try {
     const candidates = [...findFiles(pattern, files, budget)].filter((name) => !CONFIGURATION_FILE.test(name));
-    const operands = candidates.map((name) => stringValue(`${name}:${hash('sha256', files.read(name) ?? '')}`));
+    const operands = candidates.map((name) => stringValue(`${name}:${versionOf(name, files)}`));
     return symbolic({ kind: 'qualified', of: whole, operands }, whole.type, whole.refinement);
   } catch (fault) {
     // A candidate that may not be read is no part of the change, and the real path may be another.
     if (fault instanceof FunctionError) return whole;
+    throw fault;
+  }
+}
+
+function versionOf(path: string, files: FileAccess): string {
+  try {
+    return hash('sha256', files.read(path) ?? '');
+  } catch (fault) {
+    if (fault instanceof FileOutOfReach) return fault.version;
     throw fault;
   }
 }

@@ -19,7 +19,7 @@ export function validateRemoteState(config: Value): ProviderDiagnostic[] {
   const backend = valueAt(config, ['backend'])!;
   if (backend.kind !== 'string') return diagnostics;
   for (const fault of checkRemoteBackend(backend.value, valueAt(config, ['config'])!)) {
-    diagnostics.push({ ...fault, path: [fault.title === 'Unsupported backend' ? 'backend' : 'config'] });
+    diagnostics.push({ ...fault, path: [fault.code === 'unsupported-backend' ? 'backend' : 'config'] });
   }
   return diagnostics;
 }
@@ -38,7 +38,11 @@ export async function readRemoteState(config: Value, context: BackendContext): P
     const stored = await readRemoteOutputs(request, context);
     if (!stored) {
       const detail = 'The backend has no state for this workspace.';
-      return { diagnostics: [{ ...error('Unable to find remote state', detail), path: ['workspace'] }] };
+      return {
+        diagnostics: [
+          { ...error('Unable to find remote state', detail), code: 'remote-state-missing', path: ['workspace'] },
+        ],
+      };
     }
     const defaults = valueAt(config, ['defaults'])!;
     const outputs = new Map(isMapping(defaults) ? defaults.entries : []);

@@ -27,6 +27,13 @@ const REMOVED = bodySchema({
 });
 const LIFECYCLE = bodySchema({ optional: ['destroy'] });
 
+/** A registry names a stack `[HOST/]NAMESPACE/NAME`, one part shorter than a module. */
+export function isRegistryStack(source: string): boolean {
+  return (
+    /^([\w-]+(\.[\w-]+)+(:\d+)?\/)?\w[\w-]*\/\w[\w-]*$/.test(source) && parseModuleSource(source).kind === 'invalid'
+  );
+}
+
 export function decodeCall(block: AnyBlock, diagnostics: Diagnostic[]): Call {
   const kind = block.type as keyof typeof CALLS;
   const name = nameLabel(block, 0, `Invalid ${kind} name`, diagnostics);
@@ -55,7 +62,10 @@ export function decodeRemoved(block: AnyBlock, diagnostics: Diagnostic[]): Call 
 function decodeShared(block: AnyBlock, content: Content, diagnostics: Diagnostic[]): Omit<Call, 'target' | 'removal'> {
   const source = constantString(argument(content, 'source'), diagnostics) ?? '';
   const sourceRange = requiredArgument(content, 'source', block);
-  if (!content.attributes.has('version') && parseModuleSource(source).kind === 'registry') {
+  if (
+    !content.attributes.has('version') &&
+    (parseModuleSource(source).kind === 'registry' || (block.type === 'stack' && isRegistryStack(source)))
+  ) {
     diagnostics.push(error('Missing required argument', 'A source in a registry needs a "version".', sourceRange));
   }
   return {

@@ -7,7 +7,9 @@ import type { Configuration, OpaqueSource } from '../../eval/configuration';
 import { loadConfiguration, type LoadOptions } from '../../eval/load';
 import type { ModuleLocation, ModuleResolver } from '../../sources/module-resolver';
 import { formatBlock, formatCall, type CallName } from '../addresses';
+import { isRegistryStack } from './calls';
 import { checkComponentModules, providerSlots, type Slot } from './component-rules';
+import { checkPublishedOutputs } from './published-outputs';
 import { readDeployments } from './read-deployments';
 import { readStack } from './read-stack';
 import type { Call, Deployments, Stack } from './stack';
@@ -51,6 +53,7 @@ export async function loadStack(resolver: ModuleResolver, options: Options): Pro
   const callees = [...root.callees];
   for (const { child } of callees) callees.push(...(child?.callees ?? []));
   const providers = providersOf(root, callees);
+  loading.diagnostics.push(...checkPublishedOutputs(deployments, root.stack));
   return { root, callees, deployments, providers, diagnostics: distinctDiagnostics(loading.diagnostics) };
 }
 
@@ -112,9 +115,16 @@ class StackLoader {
     const refuse = (diagnostic: Diagnostic): object => (this.diagnostics.push(locate(diagnostic, sourceRange)), {});
     this.calls++;
     if (source === '') return {};
+    if (target.at(-1)!.kind === 'stack' && isRegistryStack(source)) {
+      const reason = 'Stacks are not fetched from a registry.';
+      return this.options.symbolic
+        ? { opaque: { source, version, reason } }
+        : refuse(error('Stack not installed', reason));
+    }
     const found = await this.resolver.resolve({ caller: owner.location, source, version, callPath: key });
     if (found.kind === 'error') return refuse(found.diagnostic);
-    if (found.kind === 'opaque') return { opaque: { source, version, reason: found.reason } };
+    if (found.kind === 'opaque')
+      return { opaque: { source, version: version ?? found.revision, reason: found.reason } };
     if (target.at(-1)!.kind === 'stack') {
       const path = [...owner.path, ...target];
       if (path.length <= DEEPEST_STACK) return { child: await this.loadNode(found.location, path, key) };

@@ -1,6 +1,6 @@
 /** Merges the deployment files of a root stack. */
 import { warning, type Diagnostic } from '../../../language/diagnostics';
-import { readBody } from '../../../language/syntax/body';
+import { readBody, readSchemaless } from '../../../language/syntax/body';
 import { bodySchema, type AnyBlock } from '../../../language/syntax/body-schema';
 import { argument, constantBool, requiredArgument } from '../../config/constants';
 import { declarationOf, labelOf, nameLabel, singleBlock } from '../../config/declarations';
@@ -17,11 +17,11 @@ const FILE = bodySchema({
     identity_token: ['name'],
     store: ['type', 'name'],
     upstream_input: ['name'],
+    publish_output: ['name'],
     // These steer the hosted service's runs, and are not read.
     deployment_group: ['name'],
     deployment_auto_approve: ['name'],
     orchestrate: ['type', 'name'],
-    publish_output: ['name'],
   },
 });
 const DEPLOYMENT = bodySchema({
@@ -40,6 +40,11 @@ export async function readDeployments(location: ModuleLocation, diagnostics: Dia
     audiences: declareBlocks('identity_token', merged, diagnostics, (block) =>
       requiredArgument(readBody(block.body, IDENTITY_TOKEN, diagnostics), 'audience', block),
     ),
+    published: [
+      ...declareBlocks('publish_output', merged, diagnostics, ({ body }) =>
+        argument(readSchemaless(body, []), 'value'),
+      ).values(),
+    ].filter((value) => value !== undefined),
     hosted: new Set([...namesOf('store'), ...namesOf('upstream_input')]),
   };
 }

@@ -46,6 +46,8 @@ export interface Deployments {
   readonly locals: ReadonlyMap<string, Attribute>;
   /** The `audience` of each `identity_token`, by its name. */
   readonly audiences: ReadonlyMap<string, Expression>;
+  /** The `value` of each `publish_output`. */
+  readonly published: readonly Expression[];
   /** The blocks whose values only the hosted service has: `store.varset.NAME` and `upstream_input.NAME`. */
   readonly hosted: ReadonlySet<string>;
 }

@@ -1,4 +1,4 @@
-import { DiagnosticError, error, type Diagnostic } from '../../../language/diagnostics';
+import { DiagnosticError, error, withCode, type Diagnostic } from '../../../language/diagnostics';
 import { Mismatch, convert } from '../../../language/values/convert';
 import { unmarkDeep } from '../../../language/values/marks';
 import type { Type } from '../../../language/values/types';
@@ -10,10 +10,13 @@ import { backendArguments } from './schemas';
 import { BackendSettings } from './settings';
 
 export function unsupportedBackend(type: string): Diagnostic {
-  return error(
-    'Unsupported backend',
-    `The native engine has the backends "local", "http", "pg" and "s3", and not ${JSON.stringify(type)}. ` +
-      'Set "engine: terraform" or "engine: tofu" for this project in .github/planwright.yml.',
+  return withCode(
+    'unsupported-backend',
+    error(
+      'Unsupported backend',
+      `The native engine has the backends "local", "http", "pg" and "s3", and not ${JSON.stringify(type)}. ` +
+        'Set "engine: terraform" or "engine: tofu" for this project in .github/planwright.yml.',
+    ),
   );
 }
 
