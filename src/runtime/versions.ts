@@ -12,3 +12,6 @@ const ARCH_NAMES: Readonly<Record<string, string>> = { x64: 'amd64', ia32: '386'
 export function currentPlatform(): string {
   return `${OS_NAMES[process.platform] ?? process.platform}_${ARCH_NAMES[process.arch] ?? process.arch}`;
 }
+
+/** What the native engine counts as for OpenTofu's `compatible_with`. */
+export const OPENTOFU_VERSION = '1.12.0';

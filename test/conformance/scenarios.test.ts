@@ -12,6 +12,11 @@ const OWN_TITLES: Record<string, string[]> = {
   'diagnostics/syntax-unterminated-string': ['Invalid multi-line string'],
   'diagnostics/template-syntax-error': ['Error in function call', 'Unexpected end of template'],
   'diagnostics/template-variable-missing': ['Error in function call', 'Unknown template variable'],
+  'instances/provisioner-reads-sibling-by-index': ['Cycle: terraform_data.node[0], terraform_data.node[1]'],
+  'instances/provisioner-reads-two-siblings': ['Cycle: terraform_data.node[0], terraform_data.node[1]'],
+  'instances/provisioner-reads-unchanged-siblings': [
+    'Cycle: terraform_data.node[0], terraform_data.node[1], terraform_data.node[2]',
+  ],
 };
 
 function isAt({ range }, recorded) {

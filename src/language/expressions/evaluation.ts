@@ -31,8 +31,6 @@ export class Evaluation {
   variables: LoopVariable | undefined;
   /** Counts the steps so far that hung on a term, and so might fail once its value is known. */
   doubtfulSteps = 0;
-  /** How many calls of `try` or `can` enclose the current expression. */
-  probes = 0;
 
   constructor(
     readonly scope: Scope,

@@ -14,7 +14,6 @@ import {
   type Value,
 } from '../values/value';
 import type { Evaluation } from './evaluation';
-import { referencesIn } from './references';
 
 const ARITHMETIC = { '+': 'add', '-': 'subtract', '*': 'multiply', '/': 'divide', '%': 'modulo' } as const;
 
@@ -60,9 +59,7 @@ function logic(evaluation: Evaluation, node: Binary, leftValue: Value): Value {
   const faultsBefore = evaluation.faults.length;
   const right = operandOf(evaluation, evaluation.evaluate(node.right), BOOL, node.right, node.operator);
   const guarded = left.kind !== 'bool' || left.value === decisive;
-  // Asked whether an operand can be evaluated, we say no for one that fails whatever the guard tests, as 1.11 does.
-  const alwaysFails = evaluation.probes > 0 && left.kind === 'bool' && referencesIn(node.right).length === 0;
-  if (guarded && !alwaysFails) evaluation.faults.length = faultsBefore;
+  if (guarded) evaluation.faults.length = faultsBefore;
 
   const marks = left.marks | right.marks;
   const decides = (value: Value): boolean => value.kind === 'bool' && value.value === decisive;

@@ -40,9 +40,7 @@ interface Probe {
 function probe(evaluation: Evaluation, expression: Expression): Probe {
   const doubts = (): number => evaluation.doubtfulSteps + termsCreated();
   const before = doubts();
-  evaluation.probes++;
   const { value, faults } = evaluation.attempt(expression);
-  evaluation.probes--;
   return { value, faults, certain: isWhollyKnown(value) || (isSymbolic(value) && doubts() === before) };
 }
 

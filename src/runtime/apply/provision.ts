@@ -1,6 +1,6 @@
-import { hasErrors, locate, withSeverity } from '../../language/diagnostics';
+import { error, hasErrors, locate, withSeverity } from '../../language/diagnostics';
 import { unmarkDeep } from '../../language/values/marks';
-import { deepMarks, type Value } from '../../language/values/value';
+import { deepMarks, isWhollyKnown, type Value } from '../../language/values/value';
 import type { ProvisionerCall } from '../eval/glue';
 import type { Subject } from '../plan/subject';
 import type { ApplyContext } from './context';
@@ -20,6 +20,10 @@ export async function provision(
 
 async function runCall(context: ApplyContext, subject: Subject, call: ProvisionerCall): Promise<boolean> {
   const { type: provisioner, config, connection, range } = call;
+  if (!isWhollyKnown(config) || (provisioner !== 'local-exec' && !isWhollyKnown(connection))) {
+    const detail = `This provisioner of ${subject.name} reads a value that is still unknown, so it was not run.`;
+    return subject.note([error('Provisioner configuration contains unknown value', detail, range)]);
+  }
   subject.report({ kind: 'provision-start', provisioner });
   const found = await context.request.provision(provisioner, {
     config: unmarkDeep(config),

@@ -32,6 +32,15 @@ export function constantString(expression: Expression | undefined, diagnostics: 
   return value?.kind === 'string' ? value.value : undefined;
 }
 
+/** The `deprecated` argument of a variable or an output. */
+export function deprecationMessage(content: Content, diagnostics: Diagnostic[]): string | undefined {
+  const expression = argument(content, 'deprecated');
+  const message = constantString(expression, diagnostics);
+  if (message?.trim() !== '') return message;
+  const detail = 'It must say what to use instead. Remove the argument if nothing is deprecated.';
+  return void diagnostics.push(error('Invalid "deprecated" argument', detail, expression));
+}
+
 export function constantBool(expression: Expression | undefined, diagnostics: Diagnostic[]): boolean | undefined {
   const value = expression && constantOfType(expression, BOOL, diagnostics);
   return value?.kind === 'bool' ? value.value : undefined;

@@ -110,7 +110,8 @@ function checkProvider(
 ): void {
   if (!provider) return;
   const resource = resources.get(formatResourceName(to.resource));
-  if (to.module.length === 0 && (!resource || providerKey(resource.provider) === providerKey(provider))) return;
+  const agrees = !resource || (!resource.provider.implied && providerKey(resource.provider) === providerKey(provider));
+  if (to.module.length === 0 && agrees) return;
   const detail =
     to.module.length > 0
       ? 'A resource in a module is imported through its own provider. Leave this argument out.'

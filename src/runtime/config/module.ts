@@ -57,6 +57,8 @@ export interface ProviderReference {
   readonly alias: string | undefined;
   readonly key: Expression | undefined;
   readonly range: SourceRange;
+  /** No `provider` argument is written: the name comes from the resource's type. */
+  readonly implied?: boolean;
 }
 
 export interface VersionRequirement {
@@ -210,6 +212,8 @@ export interface Backend extends OpenBlock {
 /** What the `terraform` blocks, and OpenTofu's `language` blocks, say. */
 export interface Settings {
   readonly requiredVersions: readonly VersionRequirement[];
+  /** From `compatible_with` in `language` blocks: constraints on OpenTofu's version. */
+  readonly openTofuVersions?: readonly VersionRequirement[];
   /** By local name. */
   readonly requiredProviders: ReadonlyMap<string, RequiredProvider>;
   readonly backend: Backend | undefined;

@@ -3,7 +3,7 @@ import { readBody } from '../../language/syntax/body';
 import { typeRange } from '../../language/syntax/body-faults';
 import { bodySchema, type AnyBlock } from '../../language/syntax/body-schema';
 import { decodeRules } from './conditions';
-import { argument, constantBool, constantString, requiredArgument } from './constants';
+import { argument, constantBool, constantString, deprecationMessage, requiredArgument } from './constants';
 import { declarationOf, labelOf, nameLabel, type DeclarationKind } from './declarations';
 import { decodeDependsOn } from './meta-arguments';
 import type { Output } from './module';
@@ -39,7 +39,7 @@ function decodeOutput(block: AnyBlock, diagnostics: Diagnostic[]): Output {
     type: declaredType(argument(content, 'type'), diagnostics),
     sensitive: constantBool(argument(content, 'sensitive'), diagnostics) ?? false,
     ephemeral: constantBool(argument(content, 'ephemeral'), diagnostics) ?? false,
-    deprecated: constantString(argument(content, 'deprecated'), diagnostics),
+    deprecated: deprecationMessage(content, diagnostics),
     dependsOn: decodeDependsOn(content, diagnostics),
     preconditions: decodeRules(content.blocks, 'precondition', diagnostics),
   };

@@ -4,7 +4,7 @@ import type { SourceRange } from '../../language/source';
 import type { Expression } from '../../language/syntax/ast';
 import type { AnyBlock, Content } from '../../language/syntax/body-schema';
 import { isIdentifier } from '../../language/syntax/characters';
-import { isJsonFile, keyOf, nameOf, pathOf } from '../../language/syntax/static-forms';
+import { isJsonFile, keyOf, nameOf, pathOf, type NamePath } from '../../language/syntax/static-forms';
 import { impliedProviderSource, type ProviderSource } from '../addresses/provider-address';
 import { argument, unquoteReference } from './constants';
 import { labelOf } from './declarations';
@@ -28,12 +28,19 @@ export function checkLocalName(name: string, range: SourceRange, diagnostics: Di
   return isValid;
 }
 
+/** As `pathOf`, but the word `null`, which parses as a value, is the name of a provider. */
+export function providerPath(expression: Expression): NamePath | undefined {
+  const { source, steps } = expression.kind === 'access' ? expression : { source: expression, steps: [] };
+  return source.kind === 'literal' && source.value.kind === 'null' ? { root: 'null', steps } : pathOf(expression);
+}
+
 export function decodeProviderReference(written: Expression, diagnostics: Diagnostic[]): ProviderReference | undefined {
   const expression = unquoteReference(written, diagnostics);
   if (expression.kind === 'invalid') return undefined;
-  // The word `null` parses as a value, but is also the name of a provider.
-  const isNull = expression.kind === 'literal' && expression.value.kind === 'null' && !isJsonFile(expression.file);
-  const path = isNull ? { root: 'null', steps: [] } : pathOf(expression);
+  const path =
+    isJsonFile(written.file) && written.kind === 'literal' && written.value.kind === 'null'
+      ? undefined
+      : providerPath(expression);
   const alias = nameOf(path?.steps[0]);
   const key = alias === undefined ? undefined : keyOf(path?.steps[1]);
   if (path?.steps.length !== [alias, key].filter((part) => part !== undefined).length) {
@@ -52,5 +59,5 @@ export function providerOf(block: AnyBlock, content: Content, diagnostics: Diagn
   const type = labelOf(block);
   const name = type.split('_', 1)[0]!;
   if (!written && isIdentifier(type)) checkLocalName(name.toLowerCase(), block.header, diagnostics);
-  return { name, alias: undefined, key: undefined, range: block.labels[0]! };
+  return { name, alias: undefined, key: undefined, range: block.labels[0]!, implied: true };
 }

@@ -9,7 +9,7 @@ import { isPrimitiveType } from '../../language/values/types';
 import { impliedProviderSource, parseProviderSource, type ProviderSource } from '../addresses/provider-address';
 import { invalidVersion, staticReference, versionRequirement } from './constants';
 import type { RequiredProvider, VersionRequirement } from './module';
-import { checkLocalName } from './provider-names';
+import { checkLocalName, providerPath } from './provider-names';
 
 const SETTINGS = ['source', 'version', 'configuration_aliases'];
 
@@ -71,7 +71,8 @@ function decodeVersion(expression: Expression, diagnostics: Diagnostic[]): Versi
 }
 
 function decodeAlias(item: Expression, provider: string, diagnostics: Diagnostic[]): (string | undefined)[] {
-  const reference = staticReference(unquoteJson(item, diagnostics), diagnostics);
+  const expression = unquoteJson(item, diagnostics);
+  const reference = providerPath(expression) ?? staticReference(expression, diagnostics);
   if (!reference) return [];
   const alias = nameOf(reference.steps[0]);
   if (reference.root === provider && reference.steps.length === (alias === undefined ? 0 : 1)) return [alias];

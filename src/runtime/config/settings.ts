@@ -7,9 +7,10 @@ import { readAttributes, readBody, splitBody } from '../../language/syntax/body'
 import { nameRange } from '../../language/syntax/body-faults';
 import { bodySchema, type AnyBlock, type Content } from '../../language/syntax/body-schema';
 import { keywordOf, listItems } from '../../language/syntax/static-forms';
+import { parseVersion, satisfies } from '../sources/versions';
 import { argument, versionRequirement } from './constants';
 import { declarationOf, declare, labelOf, singleBlock, type DeclarationKind, type TopLevel } from './declarations';
-import type { Backend, OpenBlock, Settings } from './module';
+import type { Backend, OpenBlock, Settings, VersionRequirement } from './module';
 import { checkLocalName } from './provider-names';
 import { decodeRequiredProviders, warnOfSharedSources } from './required-providers';
 
@@ -58,6 +59,7 @@ export function decodeSettings(topLevel: TopLevel, diagnostics: Diagnostic[]): S
     .map((blocks) => decodeLayer(blocks, diagnostics))
     .reduce((base, override) => ({
       requiredVersions: override.requiredVersions.length > 0 ? override.requiredVersions : base.requiredVersions,
+      openTofuVersions: override.openTofuVersions?.length ? override.openTofuVersions : base.openTofuVersions,
       requiredProviders: new Map([...base.requiredProviders, ...override.requiredProviders]),
       backend: override.backend ?? base.backend,
       providerMeta: new Map([...base.providerMeta, ...override.providerMeta]),
@@ -68,7 +70,9 @@ export function decodeSettings(topLevel: TopLevel, diagnostics: Diagnostic[]): S
 }
 
 function decodeLayer(topLevel: readonly AnyBlock[], diagnostics: Diagnostic[]): Settings {
-  for (const block of topLevel) if (block.type === 'language') checkLanguageBlock(block, diagnostics);
+  const openTofuVersions = topLevel.flatMap((block) =>
+    block.type === 'language' ? decodeLanguageBlock(block, diagnostics) : [],
+  );
   const contents = topLevel.flatMap(({ type, body }) =>
     type === 'terraform' ? readBody(body, TERRAFORM, diagnostics) : [],
   );
@@ -85,6 +89,7 @@ function decodeLayer(topLevel: readonly AnyBlock[], diagnostics: Diagnostic[]): 
     requiredVersions: contents.flatMap(
       (content) => versionRequirement(argument(content, 'required_version'), diagnostics) ?? [],
     ),
+    openTofuVersions,
     requiredProviders: new Map(requirements.map((requirement) => [requirement.name, requirement])),
     backend: decodeBackend(blocks, diagnostics),
     providerMeta: declare(PROVIDER_META, { primary: blocks, overrides: [], incomplete: false }, diagnostics),
@@ -129,16 +134,25 @@ function checkLanguageArguments(content: Content, diagnostics: Diagnostic[]): vo
   }
 }
 
-/** Its constraint is on OpenTofu's versions, not Terraform's, so only its form is checked. */
-function checkLanguageBlock({ body }: AnyBlock, diagnostics: Diagnostic[]): void {
+/** Gives its constraints on OpenTofu's version. */
+function decodeLanguageBlock({ body }: AnyBlock, diagnostics: Diagnostic[]): VersionRequirement[] {
   const content = readBody(body, LANGUAGE, diagnostics);
   checkEdition(argument(content, 'edition'), 'tofu2024', diagnostics);
   for (const item of listItems(argument(content, 'experiments'), diagnostics)) {
-    diagnostics.push(warning('Experiment not checked', 'Planwright does not know what this experiment changes.', item));
+    diagnostics.push(
+      error('Unknown experiment keyword', 'There is no current experiment. Remove it from the list.', item),
+    );
   }
-  for (const block of content.blocks) {
-    versionRequirement(argument(splitBody(block.body, COMPATIBLE_WITH, diagnostics), 'opentofu'), diagnostics);
+  const requirements = content.blocks.flatMap(
+    (block) =>
+      versionRequirement(argument(splitBody(block.body, COMPATIBLE_WITH, diagnostics), 'opentofu'), diagnostics) ?? [],
+  );
+  for (const { constraints, range } of requirements) {
+    if (!satisfies(parseVersion('1.11.0')!, constraints)) continue;
+    const detail = 'OpenTofu reads language blocks only since 1.12, so this cannot admit an earlier version.';
+    diagnostics.push(warning('Ineffective version constraint', detail, range));
   }
+  return requirements;
 }
 
 function checkEdition(expression: Expression | undefined, only: string, diagnostics: Diagnostic[]): void {

@@ -11,7 +11,7 @@ import { Mismatch, convert } from '../../language/values/convert';
 import { DYNAMIC, listType, mapType, withoutOptional, type Type } from '../../language/values/types';
 import { unknownValue, type Value } from '../../language/values/value';
 import { decodeRules } from './conditions';
-import { argument, constantBool, constantString } from './constants';
+import { argument, constantBool, constantString, deprecationMessage } from './constants';
 import { declarationOf, labelOf, nameLabel, type DeclarationKind } from './declarations';
 import type { CheckRule, Variable } from './module';
 
@@ -51,7 +51,7 @@ function decodeVariable(block: AnyBlock, diagnostics: Diagnostic[]): Variable {
     sensitive: constantBool(argument(content, 'sensitive'), diagnostics) ?? false,
     ephemeral: constantBool(argument(content, 'ephemeral'), diagnostics) ?? false,
     const: constantBool(argument(content, 'const'), diagnostics) ?? false,
-    deprecated: constantString(argument(content, 'deprecated'), diagnostics),
+    deprecated: deprecationMessage(content, diagnostics),
     validations,
   };
 }

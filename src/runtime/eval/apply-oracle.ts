@@ -11,20 +11,20 @@ import { conclusionOf } from './conclusion';
 import type { ModuleNode } from './configuration';
 import { planProvisioners } from './declare';
 import type { Environment } from './environment';
-import { Frame } from './frame';
+import { Frame, type Bindings } from './frame';
 import type { ApplyGlue, Conclusion, DesiredInstance, ProviderOracle, ProvisionerCall } from './glue';
 import type { Graph } from './graph';
-import { ModuleInstance, type Member } from './instances';
+import { ModuleInstance } from './instances';
 import type { Node, ProvisionerPlan, ResourceNode } from './nodes';
 import { providerOracle } from './providers';
 import { provisionerCall } from './provisioning';
-import { bindingsOf, desiredInstance, expandResource, handOver, meetsConditions } from './resources';
+import { bindingsOf, desiredInstance, evaluateInstances, expandResource, handOver, meetsConditions } from './resources';
 import { step } from './steps';
 import { selectNodes } from './targets';
 import { Walk, type Job } from './walk';
 
 /**
- * Before asking about an instance, the applier must have finished every instance of the resources that it requires.
+ * Before asking about an instance, the applier must have finished the instances that it requires.
  * Each answer carries all the diagnostics that arose since the last, so judge it by its result, not by them.
  */
 export class ApplyOracle implements ProviderOracle {
@@ -55,7 +55,7 @@ export class ApplyOracle implements ProviderOracle {
     const { walk } = this;
     const job = await this.jobAt(address);
     const node = this.graph.resourceAt(address.module, address);
-    if (!job && !(node && walk.anyFailed([node, ...node.requires]))) {
+    if (!job && !(node && walk.anyFailed([node, ...walk.requirementsOf(node)]))) {
       const detail = `${formatInstance(address)} was planned, but is no longer declared: something that its count or for_each reads has changed. Plan again.`;
       walk.log.addDistinct([error('Instance is no longer declared', detail, node?.range)]);
     }
@@ -86,9 +86,10 @@ export class ApplyOracle implements ProviderOracle {
     if (!source || plans.length === 0) return { calls: [], diagnostics };
 
     const job = when === 'create' ? await this.jobAt(address) : undefined;
+    if (job) await this.evaluateSiblings(job);
     const frame = job
       ? new Frame(walk.context, job.module, bindingsOf(job, self))
-      : new Frame(walk.context, new ModuleInstance(source.place), { member: memberOf(address), self });
+      : new Frame(walk.context, new ModuleInstance(source.place), { ...keyBindings(address), self });
     const range = plans[0]!.provisioner.range;
     const calls = await attempt(walk.context, frame, range, () => plans.map((plan) => provisionerCall(plan, frame)));
     diagnostics.push(...frame.diagnostics);
@@ -115,6 +116,15 @@ export class ApplyOracle implements ProviderOracle {
     return { value, diagnostics: [...diagnostics, ...walk.log.take(), ...frame.diagnostics] };
   }
 
+  /** The execution graph has made the instance wait for the siblings that its provisioners read. */
+  private async evaluateSiblings({ node, module }: Job): Promise<void> {
+    const { siblingsRead, resource } = node;
+    if (!siblingsRead) return;
+    const { members } = module.resources.get(resource.config)!.expansion;
+    const keys = siblingsRead === 'all' ? members.map(({ key }) => key) : siblingsRead;
+    await evaluateInstances(node, keys, undefined, this.walk, [module]);
+  }
+
   private async instanceValue(job: Job): Promise<Value | undefined> {
     const { address, node } = job;
     if (isPlaceholder(address)) return UNKNOWN;
@@ -130,7 +140,7 @@ export class ApplyOracle implements ProviderOracle {
     if (!node) return undefined;
     if (!this.prepared.has(node)) this.prepared.set(node, this.expandEverywhere(node));
     await this.prepared.get(node);
-    if (walk.anyFailed(node.requires)) return undefined;
+    if (walk.anyFailed(walk.requirementsOf(node))) return undefined;
 
     let module: ModuleInstance | undefined = walk.root;
     for (const { name, key } of address.module) {
@@ -142,7 +152,7 @@ export class ApplyOracle implements ProviderOracle {
 
   private async expandEverywhere(node: ResourceNode): Promise<void> {
     const { walk } = this;
-    await walk.settle(node.requires);
+    await walk.settle(walk.requirementsOf(node));
     for (const module of walk.instancesOf(node.place)) {
       if (!module.resources.has(node.resource.config)) await expandResource(node, module, walk);
     }
@@ -170,7 +180,8 @@ function isConcluding(node: Node): boolean {
   return node.kind === 'check' || (node.kind === 'variable' && node.variable.validations.length > 0);
 }
 
-function memberOf({ key }: InstanceAddress): Member {
-  const keyValue = typeof key === 'number' ? numberValue(key) : typeof key === 'string' ? stringValue(key) : undefined;
-  return { key, keyValue };
+function keyBindings({ key }: InstanceAddress): Bindings {
+  if (typeof key === 'number') return { member: { key, keyValue: numberValue(key) }, unavailable: ['each'] };
+  if (typeof key === 'string') return { member: { key, keyValue: stringValue(key) }, unavailable: ['count'] };
+  return { unavailable: ['count', 'each'] };
 }

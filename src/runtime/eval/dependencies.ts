@@ -5,7 +5,9 @@ import type { DeclaredResource, GraphNode } from './glue';
 function resourcesBehind(node: GraphNode, passResources: boolean): DeclaredResource[] {
   const reached = new Set(node.requires);
   const found: DeclaredResource[] = [];
-  for (const { resource, requires } of reached) {
+  for (const { kind, resource, requires } of reached) {
+    // What an import block reads says how to find the object, not what the object depends on.
+    if (kind === 'import') continue;
     if (resource) found.push(resource);
     if (!resource || passResources) for (const required of requires) reached.add(required);
   }

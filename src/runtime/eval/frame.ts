@@ -1,5 +1,5 @@
 /** The place where an expression is evaluated: what it can see, and where its faults go. */
-import { hasErrors, type Diagnostic } from '../../language/diagnostics';
+import { error, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import { evaluate } from '../../language/expressions/evaluate';
 import { referencesIn } from '../../language/expressions/references';
 import type { Binding, Scope } from '../../language/expressions/scope';
@@ -24,7 +24,7 @@ import type { Resource, Variable } from '../config/module';
 import type { Context } from './context';
 import type { Member, ModuleInstance } from './instances';
 import { resolveModule, unknownModule } from './module-values';
-import { referentOf, type Referent } from './referents';
+import { literalKey, referentOf, type Referent } from './referents';
 import { derivedTerm, freeTerm } from './symbols';
 import { unknownVariable } from './variable-values';
 
@@ -40,6 +40,8 @@ export interface Bindings {
   readonly iterators?: ReadonlyMap<string, Value>;
   /** It is in a preview's placeholder, which may turn out to have no instance. */
   readonly tentative?: boolean;
+  /** Which of `count` and `each` an object lacks that is destroyed under a block with another repetition. */
+  readonly unavailable?: readonly string[];
   /** Takes the place of the module's names, in a stack's own files. */
   readonly resolve?: Scope['resolve'];
 }
@@ -136,8 +138,18 @@ export class Frame implements Scope {
     if ('severity' in referent) return { value: UNKNOWN, stepsUsed: reference.steps.length };
 
     const child = referent.kind === 'module' ? this.module.place.children.get(referent.name) : undefined;
-    if (referent.kind === 'resource')
-      return { value: this.resourceValue(reference, referent), stepsUsed: referent.stepsUsed };
+    if (referent.kind === 'resource') {
+      return (
+        this.namedInstance(reference, referent) ?? {
+          value: this.resourceValue(reference, referent),
+          stepsUsed: referent.stepsUsed,
+        }
+      );
+    }
+    if (this.bindings.unavailable?.includes(referent.kind)) {
+      const detail = `This object was not made with ${referent.kind === 'each' ? 'for_each' : 'count'}, so it has no ${referent.kind}.${referent.name}.`;
+      return error('Unknown variable', detail, reference);
+    }
     if (!child)
       return {
         value: this.valueOf(referent) ?? this.undeclared(`${referent.kind}.${referent.name}`),
@@ -171,12 +183,26 @@ export class Frame implements Scope {
     }
   }
 
+  /** In an apply, an instance that is named by its key can be read before the others are final. */
+  private namedInstance({ steps }: Reference, { name, stepsUsed }: Referent): Binding | undefined {
+    const key = this.context.phase === 'apply' ? literalKey(steps[stepsUsed]) : undefined;
+    if (key === undefined) return undefined;
+    const resource = this.module.place.module.resources.get(name);
+    const instances = resource && this.module.resources.get(resource);
+    if (!instances || instances.complete) return undefined;
+    const { member, self } = this.bindings;
+    const value = resource === this.bindings.resource && key === member?.key ? self : instances.items.get(key);
+    return value && { value, stepsUsed: stepsUsed + 1 };
+  }
+
   private resourceValue(reference: Reference, { name, stepsUsed }: Referent): Value {
     const resource = this.module.place.module.resources.get(name);
     if (!resource) return this.undeclared(name);
     const instances = this.context.phase === 'validate' ? undefined : this.module.resources.get(resource);
     const { member, self } = this.bindings;
-    if (resource === this.bindings.resource) return (self && instances?.valueWithOnly(member!.key, self)) ?? UNKNOWN;
+    if (resource === this.bindings.resource)
+      return (self && instances?.valueSoFar({ key: member!.key, self })) ?? UNKNOWN;
+    if (instances && !instances.complete) return instances.valueSoFar();
     const value = instances?.valueFor(reference, stepsUsed, (instance) => instance) ?? this.unforeseen(name);
     return value.kind === 'unknown' && resource.mode === 'ephemeral' ? withMarks(value, EPHEMERAL) : value;
   }

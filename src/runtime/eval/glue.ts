@@ -13,8 +13,13 @@ import type { ResourceSchema } from '../providers/schema';
 export interface GraphNode {
   /** With no instance key: `module.a.local.x`. For a resource, the form of a dependency in state. */
   readonly address: string;
+  readonly kind: string;
   /** What must be done first: resources, and the locals, variables, outputs and providers that lead to them. */
   readonly requires: readonly GraphNode[];
+  /** The resources in `requires` that it names only with literal keys, as in `disk[0]`, and those keys. */
+  readonly instancesRead?: ReadonlyMap<GraphNode, ReadonlySet<InstanceKey>>;
+  /** For a resource whose provisioners name it: the keys that they name, or `all` if they read it as a whole. */
+  readonly siblingsRead?: ReadonlySet<InstanceKey> | 'all';
   /** Set if the node is a resource. */
   readonly resource?: DeclaredResource;
 }

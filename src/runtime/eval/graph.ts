@@ -3,7 +3,7 @@ import { distinctDiagnostics, error, warning, withSeverity, type Diagnostic } fr
 import { referencesIn } from '../../language/expressions/references';
 import { sourceText } from '../../language/source';
 import type { Expression, Reference } from '../../language/syntax/ast';
-import { formatResourceName, type ResourceName } from '../addresses/addresses';
+import { formatResourceName, type InstanceKey, type ResourceName } from '../addresses/addresses';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import { actionUses, checkActionTriggers } from './actions';
 import { referencesInBody } from './body-plan';
@@ -17,7 +17,7 @@ import type { DeclaredResource } from './glue';
 import { outputRead } from './module-values';
 import { isChecking, type ImportNode, type Node, type ProviderNode, type ResourceNode } from './nodes';
 import { findProviderBlock } from './provider-links';
-import { referentOf, type Referent } from './referents';
+import { literalKey, referentOf, type Referent } from './referents';
 import { asAddresses, inRepetition, usesOf, type Use } from './uses';
 
 export class Graph {
@@ -82,6 +82,10 @@ export class Graph {
       if (!use.unordered) for (const other of found) required.add(other);
     }
     for (const other of this.impliedRequirements(node)) if (other) required.add(other);
+    for (const other of node.instancesRead?.keys() ?? []) {
+      if (required.has(other)) node.instancesRead!.delete(other);
+      else required.add(other);
+    }
     node.requires = [...required];
     for (let at = reported; at < diagnostics.length; at++) node.faulty ||= diagnostics[at]!.severity === 'error';
   }
@@ -97,7 +101,7 @@ export class Graph {
     ];
   }
 
-  /** Checks each reference and gives the nodes that they lead to. */
+  /** Checks each reference and gives the nodes that they lead to, except those that it notes in `from.instancesRead`. */
   private follow(use: Use, place: ModuleNode, from: Node | undefined, diagnostics: Diagnostic[]): Node[] {
     const context = this.contexts.get(place)!;
     const found: Node[] = [];
@@ -114,9 +118,12 @@ export class Graph {
       const target = this.targetOf(reference, referent, place);
       if (!target) continue;
       if (target.kind === 'output') diagnostics.push(...deprecation(target, reference, place, from));
-      if (target === from && use.allowsItself) continue;
-      if (target === from && from.kind === 'resource') from.selfReference ??= reference;
-      else found.push(target);
+      const key = target.kind === 'resource' ? keyRead(reference, referent, target) : undefined;
+      if (target === from && from.kind === 'resource') {
+        if (use.seesSiblings) noteSibling(from, key);
+        if (!use.allowsItself) from.selfReference ??= reference;
+      } else if (from && key !== undefined && !use.unordered) noteInstance(from, target, key);
+      else if (target !== from || !use.allowsItself) found.push(target);
     }
     return found;
   }
@@ -182,6 +189,21 @@ export class Graph {
     );
     return [...new Set(resources)];
   }
+}
+
+/** An ephemeral resource has no steps of its own in an apply, so nothing can wait for one of its instances. */
+function keyRead({ steps }: Reference, { stepsUsed }: Referent, { resource }: ResourceNode): InstanceKey {
+  return resource.config.mode === 'ephemeral' ? undefined : literalKey(steps[stepsUsed]);
+}
+
+function noteInstance(reader: Node, resource: Node, key: InstanceKey): void {
+  const read = (reader.instancesRead ??= new Map<Node, Set<InstanceKey>>());
+  if (!read.get(resource)?.add(key)) read.set(resource, new Set([key]));
+}
+
+function noteSibling(node: ResourceNode, key: InstanceKey): void {
+  if (key === undefined) node.siblingsRead = 'all';
+  else if (node.siblingsRead !== 'all') node.siblingsRead = (node.siblingsRead ?? new Set<InstanceKey>()).add(key);
 }
 
 /** An output that is itself deprecated may pass on one that is. */

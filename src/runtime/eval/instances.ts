@@ -82,6 +82,8 @@ function attributeRead([first, second]: readonly Step[], kind: RepetitionKind): 
 
 export class ResourceInstances extends Instances<Value> {
   preventDestroy = false;
+  /** Every instance has been dealt with. Before that, in an apply, only those that something has named are in `items`. */
+  complete = false;
   /** Takes the place of the declared instances. A gap in a count is unknown. */
   existing: ReadonlyMap<InstanceKey, Value> | undefined;
 
@@ -98,10 +100,11 @@ export class ResourceInstances extends Instances<Value> {
     return tupleValue(Array.from({ length }, (_, index) => valueAt(index)));
   }
 
-  /** As one instance sees its own resource, from a provisioner: the others may not exist yet. */
-  valueWithOnly(key: InstanceKey, self: Value): Value {
+  /** The resource as far as it is known yet. A provisioner sees its own instance as `self`. */
+  valueSoFar(own?: { readonly key: InstanceKey; readonly self: Value }): Value {
     const partial = new Instances<Value>(this.expansion, this.address);
-    partial.items.set(key, self);
+    for (const [key, item] of this.items) partial.items.set(key, item);
+    if (own) partial.items.set(own.key, own.self);
     return partial.combine((item) => item);
   }
 }

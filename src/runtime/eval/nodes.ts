@@ -1,6 +1,7 @@
 /** The nodes of a configuration's graph. */
 import type { SourceRange } from '../../language/source';
 import type { Attribute, Expression, Reference } from '../../language/syntax/ast';
+import type { InstanceKey } from '../addresses/addresses';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import type { Check, Import, Output, ProviderConfig, Provisioner, Variable } from '../config/module';
 import type { BodyPlan } from './body-plan';
@@ -13,6 +14,8 @@ interface Common {
   readonly place: ModuleNode;
   readonly range: SourceRange;
   requires: Node[];
+  /** See `GraphNode`. */
+  instancesRead?: Map<Node, Set<InstanceKey>>;
   /** Linking it gave an error. */
   faulty: boolean;
 }
@@ -59,6 +62,15 @@ export interface ResourceNode extends Common {
   readonly provisioners: readonly ProvisionerPlan[];
   /** Terraform accepts such a reference until the resource has an instance to plan. */
   selfReference?: Reference;
+  /** See `GraphNode`. */
+  siblingsRead?: Set<InstanceKey> | 'all';
+}
+
+/** One instance of a resource, in every instance of its module. Only an apply has these: see `InstanceRequirements`. */
+export interface InstanceNode extends Common {
+  readonly kind: 'instance';
+  readonly of: ResourceNode;
+  readonly key: InstanceKey;
 }
 
 /** Decides a called module's instances. All that is in the module requires it. */
@@ -97,6 +109,7 @@ export type Node =
   | LocalNode
   | OutputNode
   | ResourceNode
+  | InstanceNode
   | CallNode
   | WholeModuleNode
   | ProviderNode

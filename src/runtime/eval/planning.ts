@@ -10,7 +10,7 @@ import type { Graph } from './graph';
 import { importsWithoutTarget } from './imports';
 import { undeclaredInputs } from './inputs';
 import { assignVariable } from './named-values';
-import { isChecking } from './nodes';
+import { isChecking, type Node } from './nodes';
 import { providerOracle } from './providers';
 import { handOver } from './resources';
 import { standingOf } from './standing';
@@ -25,6 +25,10 @@ export interface PlanningOptions {
   readonly allowDeferral?: boolean;
   /** Conditions only warn in `refresh-only`. In `destroy` they are not reported, and check blocks are not run. */
   readonly mode?: 'normal' | 'refresh-only' | 'destroy';
+  /** The arguments of managed resources are not evaluated. By default so in `refresh-only`. */
+  readonly skipsArguments?: boolean;
+  /** There is nothing to plan: only the root module's variables get their values, unvalidated. */
+  readonly onlyVariables?: boolean;
 }
 
 export interface PlanningResult extends Conclusion {
@@ -45,7 +49,13 @@ export async function drivePlanning(
   graph: Graph,
   environment: Environment,
   buildGlue: (oracle: ProviderOracle) => PlanGlue,
-  { targets = [], allowDeferral = false, mode = 'normal' }: PlanningOptions,
+  {
+    targets = [],
+    allowDeferral = false,
+    mode = 'normal',
+    skipsArguments = mode === 'refresh-only',
+    onlyVariables,
+  }: PlanningOptions,
 ): Promise<PlanningResult> {
   const instanceValue = (job: Job): Promise<Value | undefined> => {
     const { node, address } = job;
@@ -61,7 +71,7 @@ export async function drivePlanning(
       phase: 'plan',
       onUnknown: allowDeferral || environment.symbolic ? 'placeholder' : 'error',
       conditionSeverity: CONDITION_SEVERITIES[mode],
-      refreshesOnly: mode === 'refresh-only',
+      skipsArguments,
       instanceValue,
       existingInstances: (address, resource) => glue.existingInstances?.(address, resource),
       opaqueValue: (module) => glue.planOpaqueModule?.(module),
@@ -69,7 +79,7 @@ export async function drivePlanning(
     step,
   );
   const glue = buildGlue(providerOracle(walk));
-  await settleNeeded(walk, targets, mode);
+  await (onlyVariables ? assignRootVariables(walk) : settleNeeded(walk, targets, mode));
 
   const { root } = walk;
   walk.log.addDistinct(importsWithoutTarget(walk));
@@ -95,10 +105,12 @@ async function settleNeeded(walk: Walk, targets: readonly Address[], mode: Plann
   const selected = targets.length > 0 ? selectNodes(nodes, targets) : nodes;
   // A provider is configured only if something needs it.
   await walk.settle(selected.filter((node) => node.kind !== 'provider' && !(mode === 'destroy' && isChecking(node))));
-  if (targets.length === 0) return;
-  // A saved plan holds every root variable, also those that no target reads.
-  const settled = new Set(selected);
-  for (const node of nodes) {
+  if (targets.length > 0) await assignRootVariables(walk, new Set(selected));
+}
+
+/** A saved plan holds every root variable, also those that nothing in it reads. */
+async function assignRootVariables(walk: Walk, settled: ReadonlySet<Node> = new Set()): Promise<void> {
+  for (const node of walk.graph.nodes) {
     if (node.kind === 'variable' && !node.place.parent && !settled.has(node)) await assignVariable(node, walk);
   }
 }

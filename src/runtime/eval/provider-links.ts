@@ -95,6 +95,10 @@ function checkPassed(place: ModuleNode, { inChild, inParent }: PassedProvider): 
   const diagnostics: Diagnostic[] = [];
   const { module } = place;
   const given = linkProvider(place.parent!, inParent, diagnostics).address.source;
+  if (!isDefined(place.parent!, inParent)) {
+    const detail = `The calling module does not declare ${inParent.name} in its required_providers, so it is taken to mean ${given}.`;
+    diagnostics.push(warning('Reference to undefined provider', detail, inParent.range));
+  }
   if (place.hollow) return diagnostics;
   const name = providerKey(inChild);
   const expected = providerSourceOf(module, inChild.name);
@@ -110,6 +114,14 @@ function checkPassed(place: ModuleNode, { inChild, inParent }: PassedProvider): 
     diagnostics.push(warning('Reference to undefined provider', detail, inChild.range));
   }
   return diagnostics;
+}
+
+/** Whether the module says what it means by a name that it passes on. An alias that it lacks is an error elsewhere. */
+function isDefined({ module, call }: ModuleNode, { name, alias }: ProviderReference): boolean {
+  if (alias !== undefined || module.requiredProviders.has(name)) return true;
+  const block = module.providers.get(name);
+  if (block && !isEmptyProviderBlock(block)) return true;
+  return call?.providers?.some(({ inChild }) => providerKey(inChild) === name) === true;
 }
 
 function isDeclared({ requiredProviders }: Module, { name, alias }: ProviderReference): boolean {

@@ -60,6 +60,13 @@ export function attributeName(step: StaticStep | undefined): string | undefined 
   return step?.kind === 'attribute' ? step.name : undefined;
 }
 
+/** The instance key that a step such as `[0]` or `["a"]` names. */
+export function literalKey(step: StaticStep | undefined): string | number | undefined {
+  if (step?.kind !== 'key') return undefined;
+  const { key } = step;
+  return key.kind === 'string' ? key.value : key.kind === 'number' ? key.value.toInt() : undefined;
+}
+
 /** A reference to one output of one module instance, which needs nothing else of the module. */
 export interface OutputSelection {
   readonly key: InstanceKey;
@@ -71,7 +78,6 @@ export interface OutputSelection {
 export function selectedOutput({ steps: [, second, third] }: Reference): OutputSelection | undefined {
   if (second?.kind === 'attribute') return { key: undefined, output: second.name, stepsUsed: 2 };
   if (!second || third?.kind !== 'attribute') return undefined;
-  const { key: literal } = second;
-  const key = literal.kind === 'string' ? literal.value : literal.kind === 'number' ? literal.value.toInt() : undefined;
+  const key = literalKey(second);
   return key === undefined ? undefined : { key, output: third.name, stepsUsed: 3 };
 }

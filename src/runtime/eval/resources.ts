@@ -5,14 +5,20 @@ import { Mismatch, convert } from '../../language/values/convert';
 import type { PathStep } from '../../language/values/paths';
 import { BOOL } from '../../language/values/types';
 import { EPHEMERAL, isSymbolic, objectValue, withMarks, type Value } from '../../language/values/value';
-import { WILDCARD, formatInstance, formatResource, type InstanceKey } from '../addresses/addresses';
+import {
+  WILDCARD,
+  formatInstance,
+  formatResource,
+  type InstanceAddress,
+  type InstanceKey,
+} from '../addresses/addresses';
 import { decodeBody } from './decode';
 import type { Bindings, Frame } from './frame';
 import type { DesiredInstance, InstanceResult, ReplaceTrigger } from './glue';
 import { forEachInLanes } from './graph-walk';
 import { instanceKey } from './instance-keys';
 import { ResourceInstances, withRepetition, type ModuleInstance } from './instances';
-import type { ResourceNode } from './nodes';
+import type { Node, ResourceNode } from './nodes';
 import { chooseProvider } from './providers';
 import { referentOf, type Referent } from './referents';
 import { inRepetition } from './uses';
@@ -35,8 +41,34 @@ export async function evaluateResource(node: ResourceNode, walk: Walk): Promise<
   });
   for (const { path, resources } of walk.instancesOf(node.place)) {
     const instances = resources.get(config);
-    if (instances)
-      instances.existing = walk.options.existingInstances?.({ module: path, mode, type, name }, node.resource);
+    if (!instances) continue;
+    instances.existing = walk.options.existingInstances?.({ module: path, mode, type, name }, node.resource);
+    instances.complete = true;
+  }
+}
+
+/** Gives only some instances their values, as an apply can. `asker` fails if one of them did. */
+export async function evaluateInstances(
+  node: ResourceNode,
+  keys: Iterable<InstanceKey>,
+  asker: Node | undefined,
+  walk: Walk,
+  modules = walk.instancesOf(node.place),
+): Promise<void> {
+  const { config } = node.resource;
+  const { mode, type, name } = config;
+  for (const module of modules) {
+    const instances = module.resources.get(config) ?? (await expandResource(node, module, walk));
+    if (!instances && asker) walk.fail(asker);
+    for (const key of keys) {
+      // A key of the wrong type is converted when it is read.
+      const member = instances?.member(config.count ? Number(key) : String(key));
+      if (!member || instances!.items.has(member.key)) continue;
+      const address: InstanceAddress = { module: module.path, mode, type, name, key: member.key };
+      const value = await walk.options.instanceValue({ node, module, member, address }, walk);
+      if (value) instances!.items.set(member.key, value);
+      else if (asker) walk.fail(asker);
+    }
   }
 }
 
@@ -98,7 +130,7 @@ export async function desiredInstance(job: Job, walk: Walk): Promise<DesiredInst
   if (!provider) return undefined;
 
   const { expansion, preventDestroy } = module.resources.get(resource.config)!;
-  const isUnread = walk.options.refreshesOnly && mode === 'managed';
+  const isUnread = walk.options.skipsArguments && mode === 'managed';
   const describe = (frame: Frame): DesiredInstance => ({
     address,
     resource,

@@ -1,10 +1,10 @@
 /** What each kind of node does when a walk reaches it. */
-import { evaluateCheck, evaluateLocal, evaluateOutput, evaluateVariable } from './named-values';
 import { evaluateImport } from './imports';
 import { evaluateWholeModule, expandCall } from './module-calls';
+import { evaluateCheck, evaluateLocal, evaluateOutput, evaluateVariable } from './named-values';
 import type { Node } from './nodes';
 import { evaluateProvider } from './providers';
-import { evaluateResource } from './resources';
+import { evaluateInstances, evaluateResource } from './resources';
 import type { Walk } from './walk';
 
 export function step(node: Node, walk: Walk): Promise<void> {
@@ -17,6 +17,8 @@ export function step(node: Node, walk: Walk): Promise<void> {
       return evaluateOutput(node, walk);
     case 'resource':
       return evaluateResource(node, walk);
+    case 'instance':
+      return evaluateInstances(node.of, [node.key], node, walk);
     case 'call':
       return expandCall(node, walk);
     case 'module':

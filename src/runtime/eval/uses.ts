@@ -13,6 +13,8 @@ export interface Use extends Visibility, BodyReferences {
   readonly place?: ModuleNode;
   /** A reference to the node itself is in order here. */
   readonly allowsItself?: boolean;
+  /** They are evaluated once the instance exists, when it can wait for others of its own resource. */
+  readonly seesSiblings?: boolean;
   /** They are checked, but nothing waits for them. */
   readonly unordered?: boolean;
   /** A fault in a reference to a resource is only a warning, since Terraform meets it no sooner than it plans. */
@@ -70,6 +72,8 @@ export function usesOf(node: Node): Use[] {
       const repetition = { count: undefined, forEach: node.block.forEach };
       return [inRepetition(repetition), ...inBody(node.body, { repetition })];
     }
+    case 'instance':
+      return [];
     case 'import':
       return importUses(node.block);
     case 'check':
@@ -99,8 +103,9 @@ function resourceUses({ resource: { config }, body, providerMeta, provisioners }
   if (postconditions.length > 0) add(inRules(postconditions), withSelf);
   for (const trigger of replaceTriggeredBy) add(referencesIn(trigger), { ...inside, asAddress: true, lenient: true });
   for (const { condition } of actionTriggers) add(referencesOf([condition]), { ...withSelf, unordered: true });
-  for (const { body: own, connections } of provisioners) {
-    for (const plan of [own, ...connections]) uses.push(...inBody(plan, withSelf));
+  for (const { provisioner, body: own, connections } of provisioners) {
+    const seesSiblings = provisioner.when === 'create';
+    for (const plan of [own, ...connections]) uses.push(...inBody(plan, { ...withSelf, seesSiblings }));
   }
   // Terraform does not check a connection that no provisioner uses, but it waits for what that refers to.
   if (config.connection && provisioners.length === 0) {

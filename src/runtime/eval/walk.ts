@@ -14,6 +14,7 @@ import { Frame, type Bindings } from './frame';
 import type { ExistenceGlue, CheckResult, ImportRequest, OpaqueModule, ProviderConfig } from './glue';
 import type { Graph } from './graph';
 import { LazyWalk } from './graph-walk';
+import { InstanceRequirements } from './instance-requirements';
 import { ModuleInstance, type Expansion, type Member } from './instances';
 import type { Node, ProviderNode, ResourceNode } from './nodes';
 import { SINGLE, expand, type OnUnknown } from './repetition';
@@ -41,7 +42,7 @@ interface WalkOptions extends ExistenceGlue {
   /** Of a resource's or output's condition that is not met. `undefined` if that is not reported. */
   readonly conditionSeverity: Severity | undefined;
   /** The arguments of managed resources are not evaluated: they may read instances that do not exist yet. */
-  readonly refreshesOnly?: boolean;
+  readonly skipsArguments?: boolean;
   /** Gives the instance's value, or `undefined` if it has none because of a failure. */
   instanceValue(job: Job, walk: Walk): Promise<Value | undefined>;
   opaqueValue?(module: OpaqueModule): Value | undefined;
@@ -59,6 +60,7 @@ export class Walk {
   /** Nodes that have an error of their own, and all that require one. */
   private readonly failed = new Set<Node>();
   private readonly blocked = new Set<Node>();
+  private readonly instanceRequirements = new InstanceRequirements();
   private readonly lazy: LazyWalk<Node>;
   private instanceCount = 0;
   private pastLimit = false;
@@ -74,9 +76,13 @@ export class Walk {
     this.root = new ModuleInstance(root);
     this.instances.set(root, [this.root]);
     this.lazy = new LazyWalk<Node>(
-      (node) => node.requires,
+      (node) => this.requirementsOf(node),
       (node) => (this.admit(node) ? step(node, this) : Promise.resolve()),
     );
+  }
+
+  requirementsOf(node: Node): readonly Node[] {
+    return this.options.phase === 'apply' ? this.instanceRequirements.of(node) : node.requires;
   }
 
   settle(nodes: readonly Node[]): Promise<void> {
@@ -86,7 +92,7 @@ export class Walk {
   /** A blocked node is still evaluated, with unknowns for what failed, since it may have faults of its own. */
   private admit(node: Node): boolean {
     const faulty = node.faulty && !this.context.survivesErrors;
-    if (faulty || this.halted || this.anyFailed(node.requires)) {
+    if (faulty || this.halted || this.anyFailed(this.requirementsOf(node))) {
       this.blocked.add(node);
       this.failed.add(node);
     }

@@ -15,6 +15,8 @@ import { Subject, type SubjectOptions } from './subject';
 export class PlanContext {
   readonly ledger = new Ledger();
   readonly mode: PlanMode;
+  /** No managed object is planned, so their arguments are not evaluated. A destroy checks them only while it refreshes. */
+  readonly skipsArguments: boolean;
   readonly limiter: Limiter;
   /** Set once evaluation has begun. */
   oracle!: ProviderOracle;
@@ -28,6 +30,7 @@ export class PlanContext {
     readonly moved: MoveOutcome['moved'],
   ) {
     this.mode = request.mode ?? 'normal';
+    this.skipsArguments = this.mode === 'refresh-only' || (this.mode === 'destroy' && request.refresh === false);
     this.limiter = new Limiter(request.parallelism ?? DEFAULT_PARALLELISM);
     this.createdFirst = spreadCreateBeforeDestroy(request);
     this.replaced = new Set(request.replace?.map(formatInstance));

@@ -1,10 +1,11 @@
 import { compareText } from '../../language/text';
 import { identical } from '../../language/values/equality';
-import { NULL, isWhollyKnown } from '../../language/values/value';
+import { membersOf } from '../../language/values/paths';
+import { NULL, isWhollyKnown, type Value } from '../../language/values/value';
 import type { RootOutput } from '../eval/glue';
 import type { StateOutput } from '../state/records';
 import type { PlanContext } from './context';
-import type { OutputChange } from './plan';
+import type { OutputChange, PlanMode } from './plan';
 
 /** By name. An output that was not evaluated, because of an error or of targeting, has no change. */
 export function planOutputs(
@@ -52,4 +53,20 @@ export function outputChange(stored: StateOutput | undefined, { value, sensitive
 function isRemoved({ request: { configuration, targets = [] }, mode }: PlanContext, name: string): boolean {
   const declared = configuration.root.module.outputs.get(name);
   return targets.length === 0 && (mode === 'destroy' || !declared || declared.ephemeral);
+}
+
+/**
+ * Whether the output gives the plan something to do. For a refresh-only plan Terraform looks at the values that the
+ * state would hold instead: a removal does not count, and a number of another precision does, though it is equal.
+ */
+export function changesState({ action, before, after }: OutputChange, mode: PlanMode): boolean {
+  if (mode !== 'refresh-only') return action !== 'no-op';
+  return action === 'no-op' ? !samePrecision(before, after) : action !== 'delete';
+}
+
+/** For values that are identical. */
+function samePrecision(a: Value, b: Value): boolean {
+  if (a.kind === 'number' && b.kind === 'number') return a.value.precision === b.value.precision;
+  const others = [...membersOf(b)];
+  return [...membersOf(a)].every(([, member], index) => samePrecision(member, others[index]![1]));
 }

@@ -13,6 +13,7 @@ import { compareInstances, formatInstance } from '../addresses/addresses';
 import type { PlanningResult } from '../eval/planning';
 import type { DesiredInstance, InstanceResult, ProviderOracle } from '../eval/glue';
 import { PlanContext } from './context';
+import { narrowCreateBeforeDestroy } from './create-before-destroy';
 import { planData } from './data';
 import { Ephemerals } from './ephemeral';
 import { existingObjects } from './existing';
@@ -21,7 +22,7 @@ import { planManaged, unplannedValue } from './managed';
 import { applyMoves } from './moves/apply-moves';
 import { declaredMoves, type MoveStatement } from './moves/statements';
 import { validateMoves } from './moves/validate';
-import { planOutputs } from './outputs';
+import { changesState, planOutputs } from './outputs';
 import type { Plan, ResourceChange } from './plan';
 import { Removals } from './removed';
 import type { PlanRequest } from './request';
@@ -38,7 +39,9 @@ export interface PlanResult extends Pick<PlanningResult, 'incomplete' | 'imports
   readonly unmatchedMoves: readonly MoveStatement[];
 }
 
-type Evaluated = Pick<PlanningResult, 'outputs' | 'checks' | 'variables' | 'diagnostics' | 'incomplete' | 'imports'>;
+type Evaluated = Pick<PlanningResult, 'outputs' | 'checks' | 'variables' | 'diagnostics' | 'incomplete' | 'imports'> & {
+  readonly hasFaultyMoves?: boolean;
+};
 
 export async function createPlan(request: PlanRequest): Promise<PlanResult> {
   const { configuration, targets = [], signal } = request;
@@ -59,6 +62,8 @@ export async function createPlan(request: PlanRequest): Promise<PlanResult> {
   if (!hasErrors(diagnostics))
     evaluated = await whileInterruptible(request, () => planObjects(context, statements, removals));
   diagnostics.push(...evaluated.diagnostics, ...unmatchedReplacements(context));
+  // Moves that swap two objects lead in a circle, but that their sources still exist says more.
+  if (!evaluated.hasFaultyMoves) diagnostics.push(...moves.cycles);
   if (signal?.aborted)
     diagnostics.push(error('Operation cancelled', 'The plan was interrupted before it was complete.'));
   const plan = assemble(context, evaluated, diagnostics);
@@ -97,6 +102,7 @@ async function planObjects(
   const ephemerals = new Ephemerals(now);
   const found: (readonly Diagnostic[])[] = [];
   let result: PlanningResult;
+  let moveFaults: Diagnostic[];
   try {
     result = await evaluator.drivePlanning(
       (oracle) => {
@@ -108,7 +114,13 @@ async function planObjects(
         };
       },
       // What does not exist is unknown to a destroy, which has no need of the instances that hang on it.
-      { targets, allowDeferral: allowDeferral === true || mode === 'destroy', mode },
+      {
+        targets,
+        allowDeferral: allowDeferral === true || mode === 'destroy',
+        mode,
+        skipsArguments: context.skipsArguments,
+        onlyVariables: mode === 'destroy' && context.state.isEmpty,
+      },
     );
     const standingOf: PlanningResult['standingOf'] = (address) => result.standingOf(address);
     found.push(
@@ -116,17 +128,16 @@ async function planObjects(
       await planLeftovers(context, standingOf, removals).catch(asDiagnostics),
       result.lateDiagnostics(),
     );
-    found.push(
-      validateMoves(statements, {
-        root: configuration.root,
-        instancesOf: (calls) => ledger.moduleInstances(calls),
-        standingOf,
-      }),
-    );
+    moveFaults = validateMoves(statements, {
+      root: configuration.root,
+      instancesOf: (calls) => ledger.moduleInstances(calls),
+      standingOf,
+    });
+    found.push(moveFaults);
   } finally {
     found.push(await ephemerals.close());
   }
-  return { ...result, diagnostics: found.flat() };
+  return { ...result, diagnostics: found.flat(), hasFaultyMoves: moveFaults.length > 0 };
 }
 
 function asDiagnostics(failure: unknown): Diagnostic[] {
@@ -145,7 +156,7 @@ async function planInstance(
   const value = await context.limiter.run(() =>
     subject.attempt(async () => {
       if (context.request.signal?.aborted) subject.abandon();
-      if (context.mode !== 'refresh-only' || address.mode !== 'managed') {
+      if (!context.skipsArguments || address.mode !== 'managed') {
         subject.accept(await subject.provider.validateResource(address.mode, address.type, subject.bare(config)));
       }
       if (address.mode === 'ephemeral') return planEphemeral(context, ephemerals, subject, desired);
@@ -175,7 +186,7 @@ function compareChanges(a: ResourceChange, b: ResourceChange): number {
 function assemble(context: PlanContext, evaluated: Evaluated, diagnostics: Diagnostic[]): Plan {
   const { request, state, ledger, mode } = context;
   const { targets = [], configuration } = request;
-  const changes = ledger.changes.sort(compareChanges);
+  const changes = narrowCreateBeforeDestroy(ledger.changes.sort(compareChanges), request.evaluator);
   const { steps, cycles } = buildSteps(changes, state, request.evaluator);
   if (!hasErrors(diagnostics)) diagnostics.push(...cycles);
   const errored = hasErrors(diagnostics);
@@ -183,7 +194,7 @@ function assemble(context: PlanContext, evaluated: Evaluated, diagnostics: Diagn
   for (const { before, after } of outputs.values()) ledger.weigh(before, after);
   const hasWork =
     changes.some(({ action, previousAddress, importing }) => action !== 'no-op' || previousAddress || importing) ||
-    [...outputs.values()].some(({ action }) => action !== 'no-op') ||
+    [...outputs.values()].some((output) => changesState(output, mode)) ||
     (mode === 'refresh-only' && (ledger.relationsChanged || ledger.drift.some(({ action }) => action !== 'no-op')));
   return {
     mode,

@@ -1,6 +1,13 @@
 /** Builds the execution graph. Edges run between groups of steps, so their number grows only with the steps. */
 import { error, type Diagnostic } from '../../language/diagnostics';
-import { formatDeclaration, formatInstance, formatModule, type InstanceAddress } from '../addresses/addresses';
+import { groupBy } from '../../language/groups';
+import {
+  formatDeclaration,
+  formatInstance,
+  formatModule,
+  type InstanceAddress,
+  type InstanceKey,
+} from '../addresses/addresses';
 import { stateDependencies } from '../eval/dependencies';
 import type { Evaluator } from '../eval/evaluator';
 import type { GraphNode } from '../eval/glue';
@@ -31,9 +38,11 @@ export function buildSteps(
   state: State,
   evaluator: Evaluator,
 ): { steps: Step[]; cycles: Diagnostic[] } {
-  const builder = new StepBuilder(evaluator);
+  const builder = new StepBuilder(evaluator, changes);
   changes.forEach((change, index) => builder.place(change, index));
   builder.followConfiguration();
+  const siblingCycles = builder.followSiblings();
+  if (siblingCycles.length > 0) return { steps: builder.steps, cycles: siblingCycles };
   if (!builder.hasRemovals) return { steps: builder.steps, cycles: [] };
   builder.followState(state);
   const { steps } = builder;
@@ -54,11 +63,16 @@ class StepBuilder {
   hasRemovals = false;
   private readonly placed: Placed[] = [];
   private readonly converging = new Map<string, number[]>();
+  /** By declaration and then by key, across the instances of its module. Made when it is first needed. */
+  private readonly convergingByKey = new Map<string, Map<InstanceKey, number[]>>();
   private readonly groups = new Map<string, Group>();
   /** For each object of the configuration, the step after which its value is final. */
   private readonly final = new Map<GraphNode, number>();
 
-  constructor(private readonly evaluator: Evaluator) {}
+  constructor(
+    private readonly evaluator: Evaluator,
+    private readonly changes: readonly ResourceChange[],
+  ) {}
 
   place(change: ResourceChange, index: number): void {
     const { action, address } = change;
@@ -80,15 +94,60 @@ class StepBuilder {
     if (action !== 'no-op' && action !== 'read') this.placed.push({ step, role: 'write', change });
   }
 
-  /** An instance is created or changed after every instance of what its block requires. */
+  /** An instance is created or changed after what its block requires: every instance, or those that it names. */
   followConfiguration(): void {
     for (const node of this.evaluator.nodes) {
-      const ready = this.join(node.requires.flatMap((required) => this.final.get(required) ?? []));
+      const ready = this.join(
+        node.requires.flatMap((required) => this.namedSteps(node, required) ?? this.final.get(required) ?? []),
+      );
       const own = node.resource && this.converging.get(node.address);
       if (own && ready !== undefined) for (const step of own) this.steps[step]!.after.push(ready);
       const final = own ? this.join(own) : ready;
       if (final !== undefined) this.final.set(node, final);
     }
+  }
+
+  /** As in Terraform, naming an instance that has no step counts as naming its whole resource. */
+  private namedSteps(node: GraphNode, required: GraphNode): number[] | undefined {
+    const keys = node.instancesRead?.get(required);
+    if (!keys) return undefined;
+    let byKey = this.convergingByKey.get(required.address);
+    if (!byKey) {
+      byKey = groupBy(this.converging.get(required.address) ?? [], (step) => this.changeAt(step).address.key);
+      this.convergingByKey.set(required.address, byKey);
+    }
+    const named = Array.from(keys, (key) => byKey.get(key));
+    return named.every((steps) => steps !== undefined) ? named.flat() : undefined;
+  }
+
+  /** An instance whose provisioners read others of its own resource comes after them. Gives the cycles that prevent it. */
+  followSiblings(): Diagnostic[] {
+    const readers = this.evaluator.nodes.filter(({ siblingsRead }) => siblingsRead);
+    if (readers.length === 0) return [];
+    const staying = this.changes.filter(({ after }) => after.kind !== 'null');
+    const declared = groupBy(staying, ({ address }) => formatDeclaration(address));
+    const stepOf = new Map(
+      readers.flatMap(({ address }) => this.converging.get(address) ?? []).map((step) => [this.changeAt(step), step]),
+    );
+    return readers.flatMap(({ address, siblingsRead }) => {
+      for (const siblings of groupBy(declared.get(address) ?? [], (change) =>
+        formatModule(change.address.module),
+      ).values()) {
+        const stepped = siblings.filter((change) => stepOf.has(change));
+        const awaited = awaitedSiblings(stepped, siblingsRead!);
+        // Terraform orders the instances when it plans them, and again when it applies those that have steps.
+        const cycle = [awaitedSiblings(siblings, siblingsRead!), awaited].find(({ length }) => length > 1);
+        if (cycle) return siblingCycleError(cycle);
+        for (const change of stepped) {
+          if (awaited[0] && awaited[0] !== change) this.steps[stepOf.get(change)!]!.after.push(stepOf.get(awaited[0])!);
+        }
+      }
+      return [];
+    });
+  }
+
+  private changeAt(step: number): ResourceChange {
+    return this.changes[(this.steps[step] as Step & { change: number }).change]!;
   }
 
   /** An object is removed after those that depend on it, and before its neighbours change unless it is `late`. */
@@ -154,6 +213,24 @@ class StepBuilder {
     }
     this.steps[group.start]!.after.push(step);
   }
+}
+
+/** Every sibling waits for these, so two of them wait for each other. */
+function awaitedSiblings(siblings: ResourceChange[], read: NonNullable<GraphNode['siblingsRead']>): ResourceChange[] {
+  if (read === 'all') return siblings;
+  const named = siblings.filter(({ address }) => read.has(address.key));
+  return named.length === read.size ? named : siblings;
+}
+
+function siblingCycleError(cycle: readonly ResourceChange[]): Diagnostic {
+  return error(
+    `Cycle: ${cycle
+      .slice(0, 20)
+      .map(({ address }) => formatInstance(address))
+      .join(', ')}`,
+    'A provisioner of each of these instances waits for the others. A reference to their own resource can name only one ' +
+      'instance, by a literal key, and that one must be changing too. Use self, or move the provisioner to a terraform_data.',
+  );
 }
 
 /** Two instances of one module have nothing to do with each other. */

@@ -214,8 +214,21 @@ describe('providers', () => {
     ['providers = { a = a }', '', 'main.tf:3 warning: Reference to undefined provider'],
   ])('checks a call with "%s" against its module', async (argument, child, fault) => {
     expect(
-      brief(await validate({ 'main.tf': `module "m" {\nsource = "./m"\n${argument}\n}`, 'm/main.tf': child })),
+      brief(
+        await validate({
+          'main.tf': `module "m" {\nsource = "./m"\n${argument}\n}\nprovider "a" { x = 1 }\nprovider "b" { x = 1 }`,
+          'm/main.tf': child,
+        }),
+      ),
     ).toEqual([fault]);
+  });
+
+  it.each(['', 'provider "a" {}'])('warns of passing a provider that the caller does not define: %s', async (block) => {
+    const child = 'terraform {\nrequired_providers {\na = {}\n}\n}';
+    const main = `module "m" {\nsource = "./m"\nproviders = { a = a }\n}\n${block}`;
+    expect(brief(await validate({ 'main.tf': main, 'm/main.tf': child }))).toEqual([
+      'main.tf:3 warning: Reference to undefined provider',
+    ]);
   });
 
   it('lists the providers that are needed, with their constraints', async () => {

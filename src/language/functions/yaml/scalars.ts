@@ -27,6 +27,7 @@ export function resolveScalar({ text, style }: ScalarText, tag: string | undefin
   if (name === 'binary' && !BASE64.test(text.replaceAll('\n', ''))) return 'has a !!binary value that is not Base64';
   if (style === 'quoted' || name === 'str' || name === 'binary') return stringValue(text);
   if (NAN_WORD.test(text)) return 'has a NaN, which Terraform cannot represent';
+  if (PREFIXED_INTEGER.test(text) && BigInt(text) >= 2n ** 64n) return 'has an integer of more than 64 bits';
   const typed = MAY_BE_TYPED.test(text) ? readTyped(text, !name || name === 'timestamp') : undefined;
   if (name) return typed ?? (name === 'null' ? NULL : 'has a value that does not suit its tag');
   // Terraform reads a block as it does a plain scalar, and only then makes it a string: `yes` gives "true".

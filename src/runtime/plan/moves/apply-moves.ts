@@ -14,6 +14,8 @@ export interface MoveOutcome {
   /** The declared statements whose source was not in the state. */
   readonly unmatched: readonly MoveStatement[];
   readonly diagnostics: readonly Diagnostic[];
+  /** If there are any, nothing was moved. */
+  readonly cycles: readonly Diagnostic[];
 }
 
 /** Changes `state` by the declared statements and by those that a change of `count` implies. */
@@ -25,11 +27,12 @@ export function applyMoves(
 ): MoveOutcome {
   const statements = [...declared, ...impliedMoves(configuration, state, mentionedBy(declared))];
   const { ordered, cycles } = orderMoves(statements);
-  if (statements.length === 0 || cycles.length > 0) return { moved: new Map(), unmatched: [], diagnostics: cycles };
+  if (statements.length === 0 || cycles.length > 0) return { moved: new Map(), unmatched: [], diagnostics: [], cycles };
   const relocation = new Relocation(state);
   const matched = new Set(ordered.filter((statement) => relocation.apply(statement)));
   return {
     moved: relocation.moved,
+    cycles,
     unmatched: declared.filter((statement) => !matched.has(statement)),
     diagnostics: [...blockedWarning(relocation.blocked), ...targetingError(relocation.moved, targets)],
   };
