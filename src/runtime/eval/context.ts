@@ -121,7 +121,7 @@ export class Context {
   }
 }
 
-function fileAccess({ tree, dir }: ModuleLocation, home: string | undefined): FileAccess {
+export function fileAccess({ tree, dir }: ModuleLocation, home: string | undefined): FileAccess {
   const inTree = (path: string): string => (/^(\/|~(\/|$))/.test(path) ? path : posix.join(dir, path));
   const guarded =
     <T>(access: (path: string) => T) =>
