@@ -94,9 +94,14 @@ test('follows a long chain of look-alikes from its one distinct end', async () =
   expect(new Set(await movesIn(changes))).toEqual(new Set(indexes.map((i) => `a.${oldName(i)} > a.${newName(i)}`)));
 });
 
-test('falls back to narrower blocks when a plan refuses the wide one, and drops what would be replaced anyway', async () => {
+test('falls back to narrower blocks when a plan refuses the wide one, and says what would be replaced anyway', async () => {
   const plan = planOf(['a.x', 'a.y'].flatMap((name) => renamed(`module.m.${name}`, `module.n.${name}`, { name })));
-  const replaced = resourceChange('module.n.a.y', {}, {}, { change: { actions: ['delete', 'create'] } });
+  const replaced = resourceChange(
+    'module.n.a.y',
+    {},
+    {},
+    { change: { actions: ['delete', 'create'], replace_paths: [['zone']] } },
+  );
   const replan = vi.fn(async (moves) => (moves.length === 1 ? null : planOf([kept('module.n.a.x'), replaced])));
   expect((await suggestMoves(plan, { locations: {}, replan })).moves).toEqual([
     {
@@ -107,6 +112,12 @@ test('falls back to narrower blocks when a plan refuses the wide one, and drops 
       verified: true,
       saves: ['module.m.a.x'],
     },
+    expect.objectContaining({
+      from: 'module.m.a.y',
+      reason: 'same arguments; it would be replaced anyway, because of zone',
+      saves: [],
+      replacedAnyway: ['module.n.a.y'],
+    }),
   ]);
   expect(replan).toHaveBeenCalledTimes(2);
 });
@@ -118,4 +129,61 @@ test('writes a rename inside a module once, in that module', async () => {
   );
   const { moves } = await suggestMoves(plan, { locations: { 'module.m.a.new': location } });
   expect(placeMoves(moves)).toMatchObject([{ location, code: 'moved {\n  from = a.old\n  to   = a.new\n}\n' }]);
+});
+
+test.each([
+  ['a key', (owner, resource) => `${resource}.this["${owner}"]`],
+  ["a module's key", (owner, resource) => `module.tenant["${owner}"].${resource}.this`],
+  ["a module's name", (owner, resource) => `module.${owner}.${resource}.this`],
+  ["a resource's name", (owner, resource) => `${resource}.${owner}`],
+])('hands nothing over where a sibling shows that %s means someone else', async (_, at) => {
+  const owned = (make, owner: string, name = owner) => [
+    make(at(owner, 'a_user'), { name }),
+    make(at(owner, 'tls_private_key'), { algorithm: 'RSA' }),
+    make(at(owner, 'a_disk'), { size: 10, tags: { Owner: owner } }),
+  ];
+  const plan = planOf([...owned(destroyed, 'alice'), ...owned(created, 'bob')]);
+  expect(await suggestMoves(plan, { locations: {} })).toEqual({ moves: [], hazards: [] });
+  const { moves } = await suggestMoves(planOf([...owned(destroyed, 'alice'), ...owned(created, 'ali', 'alice')]), {
+    locations: {},
+  });
+  expect(moves.flatMap(({ saves }) => saves)).toHaveLength(3);
+});
+
+test('where a key changes hands, still moves an object whose name no other instance has', async () => {
+  const tenant = (make, key: string, bucket: string) => [
+    make(`a.role["${key}"]`, { name: key }),
+    make(`b.disk["${key}"]`, { name: 'data' }),
+    make(`c.bucket["${key}"]`, { bucket }),
+  ];
+  const changes = [...tenant(destroyed, 'x', 'files'), ...tenant(created, 'y', 'files'), ...tenant(kept, 'z', 'other')];
+  expect(await movesIn(changes)).toEqual(['c.bucket["x"] > c.bucket["y"]']);
+});
+
+test('counts an argument that only one side sets, but not one that is unknown after', async () => {
+  const reasonFor = async (before, after, rest = {}) => {
+    const plan = planOf([
+      destroyed('a.old', { name: 'n', ...before }),
+      created('a.new', { name: 'n', ...after }, rest),
+    ]);
+    return (await suggestMoves(plan, { locations: {} })).moves[0].reason;
+  };
+  expect(await reasonFor({ ttl: 5 }, { public: true })).toBe('same arguments except ttl and public');
+  const unknown = { change: { after_unknown: { arn: true, tags: true } } };
+  expect(await reasonFor({ arn: 'x', tags: { Name: 'n' } }, {}, unknown)).toBe('same arguments');
+});
+
+test('pairs nothing across regions in a plan made elsewhere', async () => {
+  const inRegion = (region: string) =>
+    movesIn([destroyed('a.old', { name: 'n', arn: 'arn:aws:a:eu-west-1:1:n' }), created('a.new', { name: 'n' })], {
+      configuration: {
+        provider_config: { 'aws.other': { expressions: { region: { constant_value: region } } } },
+        root_module: { resources: [{ address: 'a.new', provider_config_key: 'aws.other' }] },
+      },
+    });
+  expect(await inRegion('eu-west-1')).toEqual(['a.old > a.new']);
+  expect(await inRegion('us-east-1')).toEqual([]);
+  const located = (location: string) =>
+    movesIn([destroyed('a.old', { name: 'n', location: 'West Europe' }), created('a.new', { name: 'n', location })]);
+  expect([await located('westeurope'), await located('eastus')]).toEqual([['a.old > a.new'], []]);
 });

@@ -1,4 +1,5 @@
 import type { JsonPlan } from '../../../runtime/plan/json-plan';
+import type { Placements } from '../../preview/placements';
 import type { DeclaredMove, OpaqueModule } from '../../preview/request';
 import type { Backend } from '../../projects/outline';
 import type { SourceLocation } from '../../result';
@@ -16,5 +17,6 @@ export interface ProjectFacts {
   readonly addedMoves?: readonly DeclaredMove[];
   /** For a project that exists in both revisions; `null` where it declares no backend. */
   readonly backends?: { readonly base: Backend | null; readonly head: Backend | null };
+  readonly placements?: Placements;
   readonly opaqueModules?: readonly OpaqueModule[];
 }

@@ -2,14 +2,15 @@
 import { posix } from 'node:path';
 import { quoteString } from '../../../language/syntax/characters';
 import { countOf } from '../../../language/text';
-import type { JsonPlan, JsonResourceChange } from '../../../runtime/plan/json-plan';
+import type { JsonResourceChange } from '../../../runtime/plan/json-plan';
 import { managedChanges, sidesOf } from '../moves/objects';
 import { pairObjects } from '../moves/pairing';
+import { placeFinder } from '../moves/places';
 import { actionOf } from '../../plans/actions';
 import { containersOf, declarationOf } from '../../addresses';
 import { groupBy } from '../../../language/groups';
 import { member } from '../../plans/values';
-import { listed } from '../../plans/wording';
+import { listed, shellWord } from '../../plans/wording';
 import type { Hazard } from '../../result';
 import type { ProjectFacts } from './facts';
 
@@ -29,9 +30,13 @@ export function findTransfers(projects: readonly ProjectFacts[]): Transfer[] {
   if (!losing!.some((source) => gaining!.some((target) => target.dir !== source.dir))) return [];
   const owners = new Map<JsonResourceChange, ProjectFacts>();
   for (const project of projects) {
-    for (const resource of unpairedChanges(project.plan)) owners.set(resource, project);
+    for (const resource of unpairedChanges(project)) owners.set(resource, project);
   }
-  const sides = sidesOf({ format_version: '1.2', resource_changes: [...owners.keys()] });
+  const all = { format_version: '1.2', resource_changes: [...owners.keys()] };
+  // Provider configurations of different projects can be compared only by their known settings.
+  const sides = sidesOf(all, (resource) => ({
+    settings: placeFinder(all, owners.get(resource)!.placements)(resource)?.settings ?? {},
+  }));
   const crossing = (sides ? pairObjects(sides).pairs : []).flatMap(
     ({ old, fresh, evidence: { likeness, sharesTarget } }) => {
       const [source, target] = [owners.get(old.resource)!, owners.get(fresh.resource)!];
@@ -48,9 +53,9 @@ export function findTransfers(projects: readonly ProjectFacts[]): Transfer[] {
 }
 
 /** What a project destroys or creates, but for what it only renames. */
-function unpairedChanges(plan: JsonPlan | null): JsonResourceChange[] {
+function unpairedChanges({ plan, placements }: ProjectFacts): JsonResourceChange[] {
   if (!plan) return [];
-  const sides = sidesOf(plan);
+  const sides = sidesOf(plan, placeFinder(plan, placements));
   const renamed = new Set(
     (sides ? pairObjects(sides).pairs : []).flatMap(({ old, fresh }) => [old.resource, fresh.resource]),
   );
@@ -116,8 +121,4 @@ function stateCommands({ source, target, objects }: Transfer): string {
     push(target, 'to.tfstate'),
     push(source, 'from.tfstate'),
   ].join('\n');
-}
-
-function shellWord(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }

@@ -64,14 +64,18 @@ export interface Likeness {
   readonly score: number;
   /** The share of what could be compared that is equal; `undefined` if nothing could. */
   readonly share: number | undefined;
-  /** The arguments that both have, with different values. */
+  /** The arguments with different values, and those that only one side sets. */
   readonly differing: readonly string[];
+  /** Each side sets an argument that the other does not, as when a rule gets another kind of source. */
+  readonly isExchange: boolean;
   readonly identity: 'same' | 'different' | 'unknown';
   /** Some equal argument is text of its own, not a flag, a number or a reference. */
   readonly hasEqualText: boolean;
 }
 
 const ONE_SIDED_COST = 0.1;
+/** A module often spells out defaults that a bare resource left unset, so this is less than a changed value weighs. */
+const ONE_SIDED_WEIGHT = 0.25;
 
 export function compareArguments(old: Arguments, fresh: Arguments): Likeness {
   let [score, equalWeight, totalWeight, hasEqualText] = [0, 0, 0, false];
@@ -79,10 +83,7 @@ export function compareArguments(old: Arguments, fresh: Arguments): Likeness {
   const differing: string[] = [];
   for (const [argument, values] of fresh.known) {
     const oldValues = old.known.get(argument);
-    if (!oldValues) {
-      score -= ONE_SIDED_COST;
-      continue;
-    }
+    if (!oldValues) continue;
     const share = equalShare(oldValues, values, fresh.unknown);
     const [oldText, text] = [firstOf(oldValues), firstOf(values)];
     const identity = IDENTITY.test(argument) && values.size === 1 ? compareIdentity(oldText, text) : 'unknown';
@@ -94,11 +95,22 @@ export function compareArguments(old: Arguments, fresh: Arguments): Likeness {
     hasEqualText ||= share === 1 && !isCosmetic(argument) && hasOwnText(text);
     if (share < 1) differing.push(argument);
   }
-  for (const argument of old.known.keys()) {
-    if (!fresh.known.has(argument) && !fresh.unknown.has(argument)) score -= ONE_SIDED_COST;
-  }
+  const [dropped, added] = [onlyIn(old, fresh), onlyIn(fresh, old)];
+  const oneSided = [...dropped, ...added];
+  score -= ONE_SIDED_COST * oneSided.length;
+  // Of an object that could not be evaluated no argument is known, which shows no difference.
+  if (old.known.size > 0 && fresh.known.size > 0) differing.push(...oneSided);
+  const share = totalWeight > 0 ? equalWeight / (totalWeight + ONE_SIDED_WEIGHT * oneSided.length) : undefined;
+  const isExchange = !dropped.every(isCosmetic) && !added.every(isCosmetic);
   const identity = identities.has('different') ? 'different' : identities.has('same') ? 'same' : 'unknown';
-  return { score, share: totalWeight > 0 ? equalWeight / totalWeight : undefined, differing, identity, hasEqualText };
+  return { score, share, differing, isExchange, identity, hasEqualText };
+}
+
+/** A real plan has values before that are unknown after, and those are not missing. */
+function onlyIn(side: Arguments, other: Arguments): string[] {
+  const isSet = ([argument, values]: [string, ReadonlyMap<string, string>]): boolean =>
+    other.known.has(argument) || [...values.keys()].some((path) => isUnder(path, other.unknown));
+  return [...side.known].filter((entry) => !isSet(entry)).map(([argument]) => argument);
 }
 
 export function isCosmetic(argument: string): boolean {

@@ -11,6 +11,8 @@ export interface Block extends Move {
   readonly pairs: readonly Pair[];
   /** For each destroyed instance that the block keeps, its new address. */
   readonly kept: ReadonlyMap<string, string>;
+  /** The instances that it moves and that a plan with it replaces all the same. */
+  readonly replaced?: readonly JsonResourceChange[];
 }
 
 /** The most that one block may move. */

@@ -22,6 +22,14 @@ export class ConfiguredReferences {
     return found;
   }
 
+  /** A constant argument of the provider configuration that an instance uses. */
+  providerConstant(address: string, argument: string): Json | undefined {
+    const steps = stepsOf(address);
+    const key = member(this.resourcesOf(steps.slice(0, -1)).get(steps.at(-1)!.name), 'provider_config_key');
+    const provider = typeof key === 'string' ? member(member(this.configuration, 'provider_config'), key) : undefined;
+    return member(member(member(provider, 'expressions'), argument), 'constant_value');
+  }
+
   private moduleAt(path: readonly Step[]): Json | undefined {
     const outer = path.slice(0, -1);
     return path.length === 0

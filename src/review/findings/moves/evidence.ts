@@ -2,6 +2,7 @@
 import { joinSteps, type Step } from '../../addresses';
 import { compareArguments, isCosmetic, type Likeness } from './arguments';
 import type { PlanNode } from './objects';
+import { areApart } from './places';
 
 export interface Evidence {
   readonly likeness: Likeness;
@@ -42,10 +43,11 @@ export function trendsOf(old: PlanNode, fresh: PlanNode): string[] {
 /** `undefined` if the two are not plausibly one object. */
 export function weigh(old: PlanNode, fresh: PlanNode, trends: ReadonlySet<string>): Evidence | undefined {
   const likeness = compareArguments(old.arguments, fresh.arguments);
-  if (likeness.identity === 'different') return undefined;
+  if (likeness.identity === 'different' || areApart(old.place, fresh.place)) return undefined;
   const targets = agreement(targetsOf(old), targetsOf(fresh));
   const dependents = agreement(dependentsOf(old), dependentsOf(fresh));
   const sameName = old.resource.name === fresh.resource.name;
+  if (likeness.isExchange && likeness.identity !== 'same' && !sameName && dependents <= 0) return undefined;
   const [sameModule, sameResource, sameKey] = trendsOf(old, fresh).map((trend) => trends.has(trend));
   const isRelated = sameName || targets > 0 || dependents > 0 || sameResource === true;
   const evidence = {

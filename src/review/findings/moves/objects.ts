@@ -3,6 +3,7 @@ import type { JsonPlan, JsonResourceChange } from '../../../runtime/plan/json-pl
 import { actionOf, allChanges } from '../../plans/actions';
 import {
   containersOf,
+  declarationOf,
   isImpliedMove,
   joinSteps,
   KEY_PATTERN,
@@ -12,8 +13,10 @@ import {
 } from '../../addresses';
 import { addTo } from '../../../language/groups';
 import { afterValue, member } from '../../plans/values';
+import type { Place } from '../../preview/placements';
 import { argumentsOf, type Arguments } from './arguments';
 import { ConfiguredReferences } from './configured-references';
+import { placeFinder } from './places';
 
 export interface PlanNode {
   readonly resource: JsonResourceChange;
@@ -23,6 +26,8 @@ export interface PlanNode {
   /** Only objects of one kind are paired: a resource type, or the source of an opaque module. */
   readonly kind: string;
   arguments: Arguments;
+  /** Its region or account, as far as that is known. */
+  readonly place?: Place;
   /** By argument, the destroyed or created objects that this one refers to. */
   readonly refersTo: Map<string, PlanNode[]>;
   readonly dependents: { readonly node: PlanNode; readonly argument: string }[];
@@ -33,6 +38,8 @@ export interface PlanNode {
 export interface Sides {
   readonly destroyed: readonly PlanNode[];
   readonly created: readonly PlanNode[];
+  /** The arguments of an instance that stays, and that has the same declaration as `node`. */
+  otherInstance(node: PlanNode): Arguments | undefined;
 }
 
 const NO_ARGUMENTS: Arguments = { known: new Map(), unknown: new Set() };
@@ -44,7 +51,7 @@ const INSTANCE = new RegExp(
 /** Attributes by which other objects refer to one, in a real plan. */
 const HANDLES = ['id', 'arn', 'self_link'];
 
-function nodeOf(resource: JsonResourceChange): PlanNode {
+function nodeOf(resource: JsonResourceChange, place?: Place): PlanNode {
   const { previous_address: previous } = resource;
   const address = previous && isImpliedMove(previous, resource.address) ? previous : resource.address;
   return {
@@ -54,6 +61,7 @@ function nodeOf(resource: JsonResourceChange): PlanNode {
     kind: splitComponent(address)[0] + kindOf(resource),
     steps: stepsOf(address),
     arguments: NO_ARGUMENTS,
+    place,
     refersTo: new Map(),
     dependents: [],
   };
@@ -70,7 +78,7 @@ export function managedChanges(plan: JsonPlan): JsonResourceChange[] {
 }
 
 /** `undefined` if no type is both destroyed and created, which is the usual case and costs little to see. */
-export function sidesOf(plan: JsonPlan): Sides | undefined {
+export function sidesOf(plan: JsonPlan, placeOf = placeFinder(plan)): Sides | undefined {
   const changes = managedChanges(plan);
   const having = (...actions: string[]): JsonResourceChange[] =>
     changes.filter(({ change }) => actions.includes(actionOf(change)));
@@ -78,7 +86,8 @@ export function sidesOf(plan: JsonPlan): Sides | undefined {
   const deletedTypes = new Set(deletes.map(({ type }) => type));
   if (!creates.some(({ type }) => deletedTypes.has(type))) return undefined;
 
-  const [destroyed, created] = [deletes.map(nodeOf), creates.map(nodeOf)];
+  const placed = (resource: JsonResourceChange): PlanNode => nodeOf(resource, placeOf(resource));
+  const [destroyed, created] = [deletes.map(placed), creates.map(placed)];
   const [describeOld, describeNew] = [oldSideReader(destroyed), newSideReader(created, plan)];
   destroyed.forEach(describeOld);
   created.forEach(describeNew);
@@ -88,7 +97,13 @@ export function sidesOf(plan: JsonPlan): Sides | undefined {
     describeOld(old);
     describeNew(fresh);
   }
-  return { destroyed, created };
+  let staying: ReadonlyMap<string, JsonResourceChange> | undefined;
+  const otherInstance = ({ address }: PlanNode): Arguments | undefined => {
+    staying ??= new Map(having('no-op', 'update').map((resource) => [declarationOf(resource.address), resource]));
+    const other = staying.get(declarationOf(address));
+    return other && argumentsOf(other.type, other.change.before ?? null, (text) => text);
+  };
+  return { destroyed, created, otherInstance };
 }
 
 function link(node: PlanNode, argument: string, target: PlanNode | undefined): void {

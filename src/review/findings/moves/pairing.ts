@@ -2,6 +2,7 @@
 import { CandidateIndex, featuresOf } from './candidates';
 import { dependentsOf, targetsOf, trendsOf, weigh, type Evidence } from './evidence';
 import type { PlanNode, Sides } from './objects';
+import { Successors } from './successors';
 
 export interface Pair {
   readonly old: PlanNode;
@@ -38,8 +39,9 @@ export function pairObjects(sides: Sides): Pairing {
     const found = matcher.sweep(lead);
     if (found === 0 && lead === SLIGHT_LEAD) break;
   }
-  const ambiguities = sides.destroyed.flatMap((old) => (old.partner ? [] : matcher.ambiguityOf(old)));
-  return { pairs: withoutUnfounded(matcher.pairs), ambiguities };
+  const successors = new Successors(sides);
+  const ambiguities = sides.destroyed.flatMap((old) => (old.partner ? [] : matcher.ambiguityOf(old, successors)));
+  return { pairs: withoutUnfounded(matcher.pairs, successors), ambiguities };
 }
 
 class Matcher {
@@ -67,8 +69,10 @@ class Matcher {
     return this.pairs.size - before;
   }
 
-  ambiguityOf(old: PlanNode): Ambiguity[] {
-    const fits = this.fitsFor(old).filter(({ evidence }) => evidence.likeness.differing.length === 0);
+  ambiguityOf(old: PlanNode, successors: Successors): Ambiguity[] {
+    const fits = this.fitsFor(old).filter(
+      ({ node, evidence }) => evidence.likeness.differing.length === 0 && !successors.mayBeAnother(old, node),
+    );
     const best = fits.filter(({ evidence }) => fits[0]!.evidence.score - evidence.score < CLEAR_LEAD);
     const isFounded = targetsOf(old).every(({ node }) => node.partner);
     return best.length > 0 && isFounded ? [{ old, candidates: best.map(({ node }) => node) }] : [];
@@ -111,11 +115,11 @@ function leadOf(fits: readonly Fit[], node: PlanNode): number {
  * When one bucket is removed and another added, their versioning settings look the same, yet were not renamed.
  * So a pair with no name of its own stands only as long as what it belongs to is paired too.
  */
-function withoutUnfounded(pairs: Map<PlanNode, Pair>): Pair[] {
+function withoutUnfounded(pairs: Map<PlanNode, Pair>, successors: Successors): Pair[] {
   const pending = [...pairs.keys()];
   for (let old; (old = pending.pop());) {
     const pair = pairs.get(old);
-    if (!pair || isFounded(pair)) continue;
+    if (!pair || (isFounded(pair) && !successors.mayBeAnother(old, pair.fresh))) continue;
     pairs.delete(old);
     pair.old.partner = pair.fresh.partner = undefined;
     for (const { node } of [...old.dependents, ...targetsOf(old)]) pending.push(node);

@@ -1,20 +1,23 @@
 import { countOf } from '../../../language/text';
-import type { JsonPlan } from '../../../runtime/plan/json-plan';
-import { isDestructive } from '../../plans/actions';
+import type { JsonPlan, JsonResourceChange } from '../../../runtime/plan/json-plan';
+import { actionOf, isDestructive } from '../../plans/actions';
 import { declarationOf } from '../../addresses';
 import { groupBy } from '../../../language/groups';
 import { listed } from '../../plans/wording';
+import type { Placements } from '../../preview/placements';
 import type { Hazard, Move, SourceLocation, SuggestedMove } from '../../result';
 import { relativeToModule } from './blocks';
 import { withinComponent } from '../../addresses';
 import { collapse, type Block } from './collapse';
 import { managedChanges, sidesOf, type Sides } from './objects';
 import { pairObjects, type Ambiguity, type Pair } from './pairing';
+import { placeFinder } from './places';
 
 type Locations = Readonly<Record<string, SourceLocation>>;
 
 export interface SuggestOptions {
   readonly locations: Locations;
+  readonly placements?: Placements;
   /** Plans again with these blocks in the root module; `null` if that fails. */
   readonly replan?: (moves: readonly Move[]) => Promise<JsonPlan | null>;
 }
@@ -25,8 +28,9 @@ export interface Suggestions {
 }
 
 /** The `moved` blocks that a change seems to lack. Takes a plan that is not redacted, and quotes none of its values. */
-export async function suggestMoves(plan: JsonPlan, { locations, replan }: SuggestOptions): Promise<Suggestions> {
-  const sides = sidesOf(plan);
+export async function suggestMoves(plan: JsonPlan, options: SuggestOptions): Promise<Suggestions> {
+  const { locations, placements, replan } = options;
+  const sides = sidesOf(plan, placeFinder(plan, placements));
   if (!sides) return { moves: [], hazards: [] };
   const { pairs, ambiguities } = pairObjects(sides);
   const verified = replan && pairs.length > 0 ? await verifiedBlocks(pairs, sides, plan, replan) : undefined;
@@ -39,7 +43,7 @@ export async function suggestMoves(plan: JsonPlan, { locations, replan }: Sugges
   };
 }
 
-/** Tries ever narrower blocks until a plan accepts them, and keeps what that plan no longer destroys. */
+/** Tries ever narrower blocks until a plan accepts them, and notes what that plan keeps and what it replaces. */
 async function verifiedBlocks(
   pairs: readonly Pair[],
   sides: Sides,
@@ -63,20 +67,32 @@ async function verifiedBlocks(
         !(landed && (isDestructive(landed) || landed.change.actions.includes('create')))
       );
     };
+    const replacedAmong = ({ kept }: Block): JsonResourceChange[] =>
+      [...kept.values()].flatMap((to) => changes.get(to) ?? []).filter(({ change }) => actionOf(change) === 'replace');
+    // A doubtful pair that would be replaced is most likely two objects.
+    const isLikely = (block: Block): boolean => block.pairs.some((pair) => confidenceOf(pair) !== 'low');
     return blocks
-      .map((block) => ({ ...block, kept: new Map([...block.kept].filter(survives)) }))
-      .filter(({ kept }) => kept.size > 0);
+      .map((block) => ({ ...block, kept: new Map([...block.kept].filter(survives)), replaced: replacedAmong(block) }))
+      .filter((block) => block.kept.size > 0 || (block.replaced.length > 0 && isLikely(block)));
   }
   return undefined;
 }
 
-function suggestion({ from, to, pairs, kept }: Block, verified: boolean, locations: Locations): SuggestedMove {
+function suggestion(block: Block, verified: boolean, locations: Locations): SuggestedMove {
+  const { from, to, pairs, kept, replaced = [] } = block;
   const levels = pairs.map(confidenceOf);
   // One sure pair vouches for those that the same block moves with it.
   const confidence = (['high', 'medium'] as const).find((level) => levels.includes(level)) ?? 'low';
   const isBesideTarget = declarationOf(withinComponent(relativeToModule({ from, to })).to).split('.').length === 2;
   const location = isBesideTarget ? locations[declarationOf(to)] : undefined;
-  return { from, to, confidence, reason: reasonFor(pairs), verified, saves: [...kept.keys()], location };
+  const saves = [...kept.keys()];
+  const move: SuggestedMove = { from, to, confidence, reason: reasonFor(pairs), verified, saves, location };
+  if (replaced.length === 0) return move;
+  const replacedAnyway = replaced.map(({ address }) => address);
+  const causes = new Set(replaced.flatMap(({ change }) => change.replace_paths ?? []).map(([name]) => String(name)));
+  const subject = kept.size === 0 && replaced.length === 1 ? 'it' : listed(replacedAnyway, 3);
+  const cause = causes.size > 0 ? `, because of ${listed([...causes], 3)}` : '';
+  return { ...move, reason: `${move.reason}; ${subject} would be replaced anyway${cause}`, replacedAnyway };
 }
 
 function confidenceOf({ evidence, byAddress }: Pair): SuggestedMove['confidence'] {
