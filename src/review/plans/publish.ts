@@ -41,7 +41,7 @@ export async function publishPlan(
 
 /** The parts of a result, beside the plan and its diagnostics, whose text may quote a value. */
 export type Findings = Partial<
-  Pick<ProjectResult, 'possibleDestroys' | 'assumptions' | 'inherited' | 'unseenEdits' | 'hazards'>
+  Pick<ProjectResult, 'possibleDestroys' | 'assumptions' | 'inherited' | 'unseenEdits' | 'hazards' | 'policy'>
 >;
 
 /** Masks the secrets of `raw`, the plan before it was redacted, in findings. Other fields pass as they are. */
@@ -58,6 +58,7 @@ export function maskFindings<T extends Findings>(
     possibleDestroys: findings.possibleDestroys?.map(maskReason),
     unseenEdits: findings.unseenEdits?.map(maskReason),
     assumptions: findings.assumptions?.map((assumption) => ({ ...assumption, text: mask(assumption.text) })),
+    policy: findings.policy?.map((finding) => ({ ...finding, message: mask(finding.message) })),
     inherited: findings.inherited?.map((diagnostic) => redactDiagnostic(diagnostic, known())),
     hazards: findings.hazards?.map(({ title, detail, remedies, ...hazard }) => ({
       ...hazard,

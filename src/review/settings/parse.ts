@@ -1,12 +1,12 @@
-import { posix } from 'node:path';
-import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document, type ParseOptions } from 'yaml';
 import type { core } from 'zod';
 import { error, type Diagnostic } from '../../language/diagnostics';
 import type { SourceFile, SourceRange } from '../../language/source';
 import { didYouMean } from '../../language/suggestions';
 import { joinPath } from '../../runtime/sources/paths';
 import { settingsJsonSchema, settingsSchema } from './schema';
-import { projectNames, type ProjectSettings, type Settings } from './settings';
+import { isInRepository, projectNames, type ProjectSettings, type Settings } from './settings';
+import { respelled } from './spellings';
 
 type KeyPath = readonly PropertyKey[];
 
@@ -25,9 +25,16 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
   int: 'a whole number',
 };
 
-/** The settings, or everything that is wrong with them. */
-export function parseSettings(file: SourceFile): Settings | Diagnostic[] {
-  const document = parseDocument(file.text, { merge: true, prettyErrors: false, logLevel: 'error' });
+/** Generated files repeat one anchor for hundreds of projects. */
+const MAX_ALIASES = 10_000;
+
+/** A file's content, with the document that knows its places. `convert` is given the content, and may throw. */
+export function readYaml(
+  file: SourceFile,
+  options: ParseOptions = {},
+  convert = (content: unknown): unknown => content,
+): { document: Document; content: unknown } | Diagnostic[] {
+  const document = parseDocument(file.text, { merge: true, prettyErrors: false, logLevel: 'error', ...options });
   const invalidYaml = (message: string, [start, end]: readonly number[]): Diagnostic[] => [
     error('Invalid YAML in the settings', `${message}.`, {
       file,
@@ -37,12 +44,19 @@ export function parseSettings(file: SourceFile): Settings | Diagnostic[] {
   ];
   // Later errors mostly follow from the first.
   if (document.errors[0]) return invalidYaml(document.errors[0].message, document.errors[0].pos);
-  let content: unknown;
   try {
-    content = JSON.parse(JSON.stringify(document.toJS() ?? {}, omitEmptySections));
+    return { document, content: convert(document.toJS({ maxAliasCount: MAX_ALIASES }) ?? {}) };
   } catch (cause) {
     return invalidYaml((cause as Error).message.split('\n')[0]!, [0, 0]);
   }
+}
+
+/** The settings, or everything that is wrong with them. */
+export function parseSettings(file: SourceFile): Settings | Diagnostic[] {
+  const read = readYaml(file, {}, (written) => JSON.parse(JSON.stringify(written, omitEmptySections)));
+  if (Array.isArray(read)) return read;
+  const { document } = read;
+  const content = respelled(read.content, settingsJsonSchema());
 
   const located = ({ title, detail, path, atKey }: Fault): Diagnostic =>
     error(title, detail, rangeOf(document, file, path, atKey ?? false));
@@ -102,7 +116,7 @@ function pathFaults(projects: readonly ProjectSettings[]): Fault[] {
       ...var_files.map((file, i): [KeyPath, string] => [['var_files', i], file]),
       ...backend_config.map((file, i): [KeyPath, string] => [['backend_config', i], file.includes('=') ? '.' : file]),
     ];
-    const escaping = paths.find(([, file]) => posix.isAbsolute(file) || /^(\/|\.\.(\/|$))/.test(posix.join(dir, file)));
+    const escaping = paths.find(([, file]) => !isInRepository(dir, file));
     if (!escaping) return [];
     const path = ['projects', index, ...escaping[0]];
     return [{ title: 'Invalid setting', detail: `${describePath(path)} must be a path inside the repository.`, path }];
@@ -124,7 +138,7 @@ function rangeOf(document: Document, file: SourceFile, path: KeyPath, atKey: boo
   for (const [index, step] of path.entries()) {
     const parent = isAlias(node) ? node.resolve(document) : node;
     const pair = isMap(parent)
-      ? parent.items.find(({ key }) => isScalar(key) && String(key.value) === step)
+      ? parent.items.find(({ key }) => isScalar(key) && String(key.value).toLowerCase() === String(step).toLowerCase())
       : undefined;
     const wantsKey = atKey && index === path.length - 1;
     const next = isSeq(parent) ? parent.items[step as number] : wantsKey ? pair?.key : pair?.value;

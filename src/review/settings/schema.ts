@@ -8,7 +8,7 @@ const minutes = z.number().positive().max(10_000);
 const engine = z.enum(ENGINE_NAMES);
 const { limits, gate, apply, comment } = DEFAULT_SETTINGS;
 
-const project = z.strictObject({
+export const projectSchema = z.strictObject({
   dir: text.describe('The directory of the root module, from the root of the repository.'),
   name: z
     .string()
@@ -42,7 +42,10 @@ export const settingsSchema = z
   .strictObject({
     engine: engine.default(DEFAULT_SETTINGS.engine).describe('What makes the plans.'),
     ignore: texts.default([]).describe('Globs of directories that are not projects.'),
-    projects: z.array(project).default([]).describe('Refines discovery. A directory may appear once per environment.'),
+    projects: z
+      .array(projectSchema)
+      .default([])
+      .describe('Refines discovery. A directory may appear once per environment.'),
     provider_schema: text.optional().describe('A file written by "terraform providers schema -json", for the preview.'),
     modules: z
       .strictObject({

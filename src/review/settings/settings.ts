@@ -4,6 +4,9 @@ import type { Json } from '../../runtime/plan/json-plan';
 import type { EngineName, FindingKind } from '../result';
 
 export const SETTINGS_PATHS = ['.github/planwright.yml', '.github/planwright.yaml'];
+export const POLICY_PATH = '.github/planwright.policy.hcl';
+/** Read only where there are no settings of ours. */
+export const ATLANTIS_PATH = 'atlantis.yaml';
 
 export const ENGINE_NAMES = [
   'preview',
@@ -49,9 +52,11 @@ export interface Settings {
   readonly comment: { readonly detail: 'full' | 'addresses'; readonly mask_by_name: boolean };
 }
 
-/** With errors, the settings are the defaults, which run no code, and a review that uses them fails. */
+/** Plain data. With errors a review fails, and faulty settings give way to the defaults, which run no code. */
 export interface LoadedSettings {
   readonly settings: Settings;
+  /** The text of the policy file, if there is one and it has no errors. */
+  readonly policy?: string;
   readonly diagnostics: readonly JsonDiagnostic[];
 }
 
@@ -65,6 +70,11 @@ export const DEFAULT_SETTINGS: Settings = {
   apply: { approvals: 1, branches: [], on_merge: false },
   comment: { detail: 'full', mask_by_name: true },
 };
+
+/** Whether `path`, taken from `dir`, stays within the repository. */
+export function isInRepository(dir: string, path: string): boolean {
+  return !posix.isAbsolute(path) && !/^(\/|\.\.(\/|$))/.test(posix.join(dir, path));
+}
 
 /** The name of each entry. Entries that share a directory are told apart by workspace or variable file. */
 export function projectNames(entries: readonly ProjectSettings[]): string[] {

@@ -8,6 +8,7 @@ import { failedChecks } from '../plans/failed-checks';
 import { maskFindings, publishPlan } from '../plans/publish';
 import { readPlanFile } from '../plans/read';
 import type { LoadedSettings } from '../settings/settings';
+import { policyFindings } from './policy';
 
 /** The result for a plan that was made elsewhere. A file that is no plan gives a failed project. `secrets` are masked. */
 export async function externalProject(
@@ -35,6 +36,7 @@ export async function externalProject(
   const published = await publishPlan(raw, diagnostics, options);
   const { moves, hazards } = await suggestMoves(raw, project);
   const found = findHazards([{ ...project, plan: published.plan }]).flat();
-  const findings = maskFindings({ hazards: [...found, ...hazards] }, raw, options);
+  const policy = await policyFindings(settings?.policy, { ...project, raw, redacted: published.plan });
+  const findings = maskFindings({ hazards: [...found, ...hazards], policy }, raw, options);
   return { ...project, ...published, ...findings, suggestedMoves: moves };
 }

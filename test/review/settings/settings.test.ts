@@ -6,7 +6,8 @@ import { DEFAULT_SETTINGS } from '../../../src/review/settings/settings';
 import { openConfinedDirectory } from '../../../src/runtime/sources/directory-tree';
 import { scratchDir } from '../../support/files';
 
-const load = (text: string) => loadSettings(openConfinedDirectory(scratchDir({ '.github/planwright.yml': text })));
+const load = (text: string | Buffer) =>
+  loadSettings(openConfinedDirectory(scratchDir({ '.github/planwright.yml': text })));
 
 describe('settings', () => {
   it.each(['', '# nothing\n', 'gate:\n  # require: apply\nprojects:\n'])('has defaults for %j', async (text) => {
@@ -54,6 +55,35 @@ describe('settings', () => {
       },
     ]);
     expect(settings).toMatchObject({ engine: 'preview', comment: { detail: 'addresses' } });
+  });
+
+  const TEXT = 'engine: tofu\r\nprojects:\r\n  - { dir: a, name: café }\r\n';
+  it.each([
+    ['UTF-16LE with a mark', Buffer.from(`\ufeff${TEXT}`, 'utf16le'), []],
+    ['UTF-16LE', Buffer.from(TEXT, 'utf16le'), []],
+    ['UTF-16BE', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16(), []],
+    ['lines that end in CR', TEXT.replaceAll('\n', ''), []],
+    ['a combining accent', TEXT.normalize('NFD'), []],
+    ['Windows-1252', Buffer.from(TEXT, 'latin1'), [{ severity: 'warning', range: { start: { line: 3 } } }]],
+  ])('reads %s', async (_, content, diagnostics) => {
+    expect(await load(content)).toMatchObject({
+      settings: { engine: 'tofu', projects: [{ dir: 'a', name: 'café' }] },
+      diagnostics,
+    });
+  });
+
+  it('reads other spellings whose meaning is plain, and leaves the values under assume alone', async () => {
+    const { settings } = await load(`
+      Engine: Preview
+      gate: { require: APPLY, block: [Destroy, unmoved_rename] }
+      apply: { approvals: "2", on_merge: Yes }
+      projects: [{ dir: envs\\Prod, version: v1.9.8, assume: { var.A: "Yes" } }]`);
+    expect(settings).toMatchObject({
+      engine: 'preview',
+      gate: { require: 'apply', block: ['destroy', 'unmoved-rename'] },
+      apply: { approvals: 2, on_merge: true },
+      projects: [{ dir: 'envs/Prod', version: '1.9.8', assume: { 'var.A': 'Yes' } }],
+    });
   });
 
   it('has its JSON Schema published (vitest --update writes it)', async () => {
