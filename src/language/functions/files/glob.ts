@@ -51,7 +51,7 @@ function malformed(): FunctionError {
   return new FunctionError('the pattern is malformed', 1);
 }
 
-function expandBraces(segment: string): string[] {
+export function expandBraces(segment: string): string[] {
   const done: string[] = [];
   const pending = [segment];
   for (let next; (next = pending.pop()) !== undefined;) {
