@@ -103,7 +103,7 @@ function entryFor(dir: string, source: Mapping, workflows: Mapping, tree: Source
     omitted.push(`the ${key} "${value}", which is not valid here`);
     return undefined;
   };
-  const name = accepted('name', asText(source.name)?.normalize('NFC').replace(/\s+/g, '-'));
+  const name = accepted('name', asText(source.name)?.normalize('NFC'));
   const workspace = accepted('workspace', asText(source.workspace)) ?? 'default';
   const version = accepted('version', asText(source.terraform_version)?.replace(/^v/, ''));
 
@@ -151,7 +151,7 @@ function withDistinctNames(entries: readonly Entry[]): Entry[] {
   return entries.map((entry, index) => {
     const wanted = names[index]!;
     const isShared = names.indexOf(wanted) !== names.lastIndexOf(wanted);
-    const stem = isShared ? `${wanted}:${entry.project.workspace ?? 'default'}`.replace(/\s+/g, '-') : wanted;
+    const stem = isShared ? `${wanted}:${entry.project.workspace ?? 'default'}` : wanted;
     let name = stem;
     for (let count = 2; taken.has(name); count++) name = `${stem}-${count}`;
     taken.add(name);

@@ -12,7 +12,7 @@ export const projectSchema = z.strictObject({
   dir: text.describe('The directory of the root module, from the root of the repository.'),
   name: z
     .string()
-    .regex(/^[^\s-]\S*$/, 'must be one word that does not start with a dash')
+    .regex(/^[^\s-]\S*(?: \S+)*$/, 'must be words on one line, and must not start with a dash')
     .optional()
     .describe('The name in comments and commands. By default, the directory.'),
   engine: engine.optional().describe('Overrides the top-level engine.'),

@@ -23,13 +23,13 @@ export function respelled(content: unknown, schema: Schema, setting = ''): unkno
 }
 
 function respelledText(text: string, { type, enum: choices }: Schema, setting: string): unknown {
-  const word = text.trim().toLowerCase();
+  const word = text.normalize('NFKC').trim().toLowerCase();
   if (choices) return choices.find((choice) => choice === word.replaceAll('_', '-')) ?? text;
   if (type === 'boolean' && /^(?:true|yes|on|false|no|off)$/.test(word)) return /^(?:true|yes|on)$/.test(word);
   if ((type === 'integer' || type === 'number') && /^\d+$/.test(word)) return Number(word);
   if (setting === 'hosts') return word;
   if (setting === 'version') return word.replace(/^v(?=\d)/, '');
   // macOS writes an accent as a character of its own, and GitHub's comments do not.
-  if (setting === 'name' || setting === 'depends_on') return text.normalize('NFC');
+  if (setting === 'name' || setting === 'depends_on') return text.normalize('NFC').replaceAll('\u00a0', ' ');
   return PATH_SETTINGS.includes(setting) ? text.replaceAll('\\', '/') : text;
 }

@@ -57,7 +57,7 @@ describe('settings', () => {
     expect(settings).toMatchObject({ engine: 'preview', comment: { detail: 'addresses' } });
   });
 
-  const TEXT = 'engine: tofu\r\nprojects:\r\n  - { dir: a, name: café }\r\n';
+  const TEXT = 'engine: tofu\r\nprojects:\r\n  - { dir: a, name: café du nord }\r\n';
   it.each([
     ['UTF-16LE with a mark', Buffer.from(`\ufeff${TEXT}`, 'utf16le'), []],
     ['UTF-16LE', Buffer.from(TEXT, 'utf16le'), []],
@@ -67,7 +67,7 @@ describe('settings', () => {
     ['Windows-1252', Buffer.from(TEXT, 'latin1'), [{ severity: 'warning', range: { start: { line: 3 } } }]],
   ])('reads %s', async (_, content, diagnostics) => {
     expect(await load(content)).toMatchObject({
-      settings: { engine: 'tofu', projects: [{ dir: 'a', name: 'café' }] },
+      settings: { engine: 'tofu', projects: [{ dir: 'a', name: 'café du nord' }] },
       diagnostics,
     });
   });
