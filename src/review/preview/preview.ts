@@ -9,7 +9,7 @@ import type { MoveStatement } from '../../runtime/plan/moves/statements';
 import { State } from '../../runtime/state/state';
 import type { Move } from '../result';
 import type { PreviewRequest, PreviewResult } from './request';
-import { Assumptions } from './assumptions';
+import { Assumptions } from './inputs/assumptions';
 import { excuseOldErrors, lostValues } from './base-faults';
 import { addUnevaluated, brokenBaseWarning } from './broken-base';
 import { comparisonPlan, deletionPlan, type AppliedBase } from './changes';

@@ -17,7 +17,7 @@ import { BUILTIN_SCHEMA } from '../../runtime/providers/builtin/schemas';
 import type { ProviderSchema } from '../../runtime/providers/schema';
 import { State } from '../../runtime/state/state';
 import type { PreviewRequest, PreviewSide } from './request';
-import type { Assumptions } from './assumptions';
+import type { Assumptions } from './inputs/assumptions';
 import { OpaqueModules } from './opaque-modules';
 import { RecordingProviders } from './provider/provider-configs';
 import { StandInProvider } from './provider/stand-in';

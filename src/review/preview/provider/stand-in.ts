@@ -21,7 +21,7 @@ import { descend, lineage, type Configuration } from '../../../runtime/eval/conf
 import type { DesiredInstance } from '../../../runtime/eval/glue';
 import { importData, planData } from '../../../runtime/providers/builtin/terraform-data';
 import type { Answer, Provider } from '../../../runtime/providers/provider';
-import type { Assumptions } from '../assumptions';
+import type { Assumptions } from '../inputs/assumptions';
 import { digestLocalInputs } from './local-inputs';
 import { Layout, argumentsOf, exposeObject, memberTerm, originOf, storedObject } from './objects';
 

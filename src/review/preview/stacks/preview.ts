@@ -8,7 +8,7 @@ import { Inventory } from '../../../runtime/stacks/eval/instances';
 import { validateStack } from '../../../runtime/stacks/validate';
 import { State } from '../../../runtime/state/state';
 import type { PreviewRequest, PreviewResult } from '../request';
-import { Assumptions } from '../assumptions';
+import { Assumptions } from '../inputs/assumptions';
 import { addUnevaluated, brokenBaseWarning } from '../broken-base';
 import { rootMove } from '../preview';
 import type { Comparison } from '../side';

@@ -1,17 +1,17 @@
 /** The `assume` setting: values for what would otherwise be terms. */
-import { warning, type Diagnostic } from '../../language/diagnostics';
-import { valueFromJson } from '../../language/values/json';
-import { DYNAMIC } from '../../language/values/types';
-import { UNREFINED, unknownValue, withMarks, type Value } from '../../language/values/value';
+import { warning, type Diagnostic } from '../../../language/diagnostics';
+import { valueFromJson } from '../../../language/values/json';
+import { DYNAMIC } from '../../../language/values/types';
+import { UNREFINED, unknownValue, withMarks, type Value } from '../../../language/values/value';
 import {
   formatDeclaration,
   formatInstance,
   formatResourceName,
   type InstanceAddress,
-} from '../../runtime/addresses/addresses';
-import type { InputValue } from '../../runtime/eval/inputs';
-import type { Json } from '../../runtime/plan/json-plan';
-import { memberTerm } from './provider/objects';
+} from '../../../runtime/addresses/addresses';
+import type { InputValue } from '../../../runtime/eval/inputs';
+import type { Json } from '../../../runtime/plan/json-plan';
+import { memberTerm } from '../provider/objects';
 
 export class Assumptions {
   private readonly values: readonly (readonly [reference: string, value: Value])[];
