@@ -11,7 +11,12 @@ export interface ReviewRequest {
   /** From a revision that the change's author does not control. */
   readonly settings: LoadedSettings;
   /** Projects to review whether or not they are affected. `dirs` may also hold names, and excludes all others. */
-  readonly selection?: { readonly all?: boolean; readonly dirs?: readonly string[] };
+  readonly selection?: {
+    readonly all?: boolean;
+    readonly dirs?: readonly string[];
+    /** Names of projects to review beside the affected ones. Those that do not exist are passed over. */
+    readonly also?: readonly string[];
+  };
   /** Replaces every engine that the settings name. */
   readonly engine?: EngineName;
 }

@@ -3,42 +3,42 @@ import { error, withCode, type Diagnostic } from '../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
 import { didYouMean } from '../language/suggestions';
 import { ModuleLoader } from '../runtime/config/loader';
+import { unpreviewedFiles } from './findings/coverage/unpreviewed';
+import { previewChosen } from './stages/chosen-previews';
 import { concludeReview, type Previewed } from './stages/conclude';
 import type { ReviewContext, ReviewRequest } from './context';
 import { lazyFetcher } from './preview/project-modules';
-import { previewOne, type PreviewScope, type ProjectPreview } from './stages/project-preview';
 import { Changes } from './projects/changes';
 import { orderProjects } from './projects/dependencies';
 import { discoverProjects } from './projects/discover';
-import { assessImpacts, isConfirmed } from './projects/impact';
 import { scanRevisions } from './projects/layout';
 import type { Project } from './projects/project';
-import { unreadVariableFiles } from './projects/unread-files';
 import type { Review } from './result';
 import { loadSettings } from './settings/load';
 import { SETTINGS_PATHS, type Settings } from './settings/settings';
-
-interface Previews {
-  readonly previews: readonly ProjectPreview[];
-  readonly diagnostics: readonly Diagnostic[];
-}
+import { settleEnvironments } from './stages/environments';
 
 /** Previews every affected project, and runs no code. One that needs a real plan does not pass yet. */
 export async function previewRevisions(request: ReviewRequest, context: ReviewContext): Promise<Previewed> {
   const { base, head, selection = {} } = request;
-  const layouts = await scanRevisions(base, head);
+  const loader = new ModuleLoader();
+  const layouts = await scanRevisions(base, head, loader);
   const requested = selection.dirs ?? [];
   const discovery = await discoverProjects(layouts, effectiveSettings(request), requested);
-  const scope = { request, context, layouts, fetchPackage: lazyFetcher(request, context), loader: new ModuleLoader() };
-
-  const isRequested = ({ name, dir }: Project): boolean => requested.includes(name) || requested.includes(dir);
-  const { previews, diagnostics } =
-    selection.all || requested.length > 0
-      ? await previewEach(
-          discovery.projects.filter((project) => selection.all || isRequested(project)),
-          scope,
-        )
-      : await previewAffected(discovery.projects, scope);
+  const scope = {
+    request,
+    context,
+    layouts,
+    loader,
+    projects: discovery.projects,
+    fetchPackage: lazyFetcher(request, context),
+  };
+  const changes = new Changes(base, head);
+  const previews = settleEnvironments(await previewChosen(scope, changes));
+  const unpreviewed = await unpreviewedFiles(
+    previews.map((preview) => ({ ...preview, failed: preview.result.outcome === 'failed' })),
+    { layouts, changes, ignore: request.settings.settings.ignore, partial: requested.length > 0 && !selection.all },
+  );
 
   const ordered = orderProjects(
     previews.map(({ project }) => project),
@@ -46,58 +46,30 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
     layouts.head,
   );
   const results = new Map(previews.map(({ result }) => [result.name, result]));
-  const faults = [
-    ...discovery.diagnostics,
-    ...diagnostics,
-    ...ordered.diagnostics,
-    ...unknownProjects(requested, discovery.projects),
-  ];
+  const faults = [...discovery.diagnostics, ...ordered.diagnostics, ...unknownProjects(requested, discovery.projects)];
   const previewed = { projects: ordered.projects, facts: previews.map(({ facts }) => facts) };
   const review = concludeReview(previewed, request.settings.settings.gate, {
     projects: ordered.projects.map(({ name, dependsOn }) => ({ ...results.get(name)!, dependsOn })),
-    unaffected: discovery.projects.filter(({ name, role }) => role === 'root' && !results.has(name)).length,
+    unaffected: discovery.projects.filter(
+      ({ name, role, isFallback }) => role === 'root' && !isFallback && !results.has(name),
+    ).length,
+    unpreviewed,
     diagnostics: [
       ...request.settings.diagnostics,
       ...(await proposedSettingsFaults(request)),
       ...faults.map(toJsonDiagnostic),
     ],
   });
-  return { ...previewed, review };
+  const unaffected = selection.also?.filter((name) =>
+    previews.some((one) => one.project.name === name && !one.isAffected),
+  );
+  return { ...previewed, review, unaffected };
 }
 
 function effectiveSettings({ settings: { settings }, engine }: ReviewRequest): Settings {
   return engine
     ? { ...settings, engine, projects: settings.projects.map((entry) => ({ ...entry, engine })) }
     : settings;
-}
-
-/** One at a time: a preview is bound by the processor, and each has a time budget of its own. */
-async function previewEach(projects: readonly Project[], scope: PreviewScope): Promise<Previews> {
-  const previews: ProjectPreview[] = [];
-  for (const project of projects) previews.push(await previewOne(project, scope));
-  return { previews, diagnostics: [] };
-}
-
-async function previewAffected(projects: readonly Project[], scope: PreviewScope): Promise<Previews> {
-  const changes = new Changes(scope.request.base, scope.request.head);
-  const impacts = await assessImpacts(projects, scope.layouts, changes);
-  const previews: ProjectPreview[] = [];
-  for (const [index, project] of projects.entries()) {
-    const impact = impacts[index]!;
-    const certain = impact.certain.length > 0 || (project.role === 'root' && project.base?.dir !== project.head?.dir);
-    if (!certain && !(impact.possible && project.role === 'root')) continue;
-    const preview = await previewOne(project, scope);
-    const differs = !['no-changes', 'failed'].includes(preview.result.outcome);
-    if (certain || differs || isConfirmed(preview.project, impact, changes)) previews.push(preview);
-  }
-  const read = [
-    ...impacts.flatMap(({ certain }) => certain),
-    ...previews.flatMap(({ project }) => project.reads!.files),
-  ];
-  const { layouts, request } = scope;
-  const targets = read.map((path) => request.head.tree.tryTrace(path)?.path ?? path);
-  const { ignore } = request.settings.settings;
-  return { previews, diagnostics: await unreadVariableFiles(layouts, new Set([...read, ...targets]), ignore) };
 }
 
 /** Settings take effect only once merged, and a mistake in them would then fail every other pull request. */

@@ -12,6 +12,7 @@ import { providerOf } from '../../runtime/plan/stored-objects';
 import { planToJson } from '../../runtime/plan/to-json';
 import type { State } from '../../runtime/state/state';
 import { encodeWithTerms } from './encode';
+import { changesInside } from './opaque-contents';
 import { sameArguments } from './provider/equivalence';
 import type { ModuleChange } from './opaque-modules';
 import { providerLabel } from './provider/provider-configs';
@@ -32,7 +33,10 @@ export function comparisonPlan(base: AppliedBase | undefined, head: PlannedSide)
   const changes = head.plan.changes.filter(isManaged).map(settle);
   const deferred = head.plan.deferred.map((entry) => ({ ...entry, change: settle(entry.change) })).filter(differs);
   const providers = base ? head.providers.changesSince(base.providers) : [];
-  return toJson({ ...head.plan, changes, deferred }, head.opaque.changes(), providers);
+  return toJson({ ...head.plan, changes, deferred }, head.opaque.changes(), [
+    ...providers,
+    ...changesInside(base, head),
+  ]);
 }
 
 /** For a project that the change deletes: everything that it managed. */
@@ -80,10 +84,10 @@ function withProviderSwitch(change: ResourceChange, base: AppliedBase, head: Pla
   return { ...change, action, before: naming(change.before, previous), after: naming(change.after, change.provider) };
 }
 
-function toJson(plan: Plan, modules: readonly ModuleChange[], providers: readonly JsonResourceChange[]): JsonPlan {
+function toJson(plan: Plan, modules: readonly ModuleChange[], others: readonly JsonResourceChange[]): JsonPlan {
   const json = planToJson({ ...plan, drift: [] }, { encodeChange: encodeWithTerms });
   const definite = modules.filter(({ placeholder }) => !placeholder).map(({ change }) => change);
-  const changes = [...providers, ...(json.resource_changes ?? []), ...definite];
+  const changes = [...others, ...(json.resource_changes ?? []), ...definite];
   const deferred = [
     ...(json.deferred_changes ?? []),
     ...modules

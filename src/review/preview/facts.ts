@@ -8,7 +8,7 @@ import type { SourceLocation } from '../result';
 type Revision = SourceLocation['revision'];
 
 /** `undefined` in a remote module, which has no place in the repository. */
-function locationIn(
+export function locationIn(
   node: ModuleNode,
   { file, start, end }: SourceRange,
   revision: Revision,

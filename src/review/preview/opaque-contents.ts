@@ -7,8 +7,10 @@ import {
 } from '../../runtime/addresses/addresses';
 import { descend, type Configuration } from '../../runtime/eval/configuration';
 import type { JsonChange, JsonResourceChange } from '../../runtime/plan/json-plan';
+import type { PlanResult } from '../../runtime/plan/planner';
 import { importSource } from '../../runtime/plan/to-json';
-import type { PlannedSide } from './side';
+
+type Planned = Pick<PlanResult, 'imports'> & { readonly configuration: Configuration };
 
 export interface RemovedObject {
   readonly address: InstanceAddress;
@@ -34,7 +36,7 @@ export function newlyRemovedInside(base: Configuration, head: Configuration): Re
   return removedBlocks(head).filter(({ address }) => isInside(base, address) && !old.has(formatDeclaration(address)));
 }
 
-export function changesInside(base: PlannedSide | undefined, head: PlannedSide): JsonResourceChange[] {
+export function changesInside(base: Planned | undefined, head: Planned): JsonResourceChange[] {
   const imported = new Set(base?.imports.map(({ to }) => formatInstance(to)));
   return [
     ...head.imports

@@ -3,24 +3,32 @@ import { DiagnosticError, distinctDiagnostics, hasErrors, type Diagnostic } from
 import { toJsonDiagnostic } from '../../language/diagnostics-json';
 import { parseAddress, type Address } from '../../runtime/addresses/parse-address';
 import { ModuleLoader } from '../../runtime/config/loader';
-import { stateAsApplied } from '../../runtime/plan/as-applied';
 import type { JsonPlan } from '../../runtime/plan/json-plan';
 import type { MoveStatement } from '../../runtime/plan/moves/statements';
 import { State } from '../../runtime/state/state';
 import type { Move } from '../result';
-import type { PreviewRequest, PreviewResult } from './request';
-import { Assumptions } from './inputs/assumptions';
-import { excuseOldErrors, lostValues } from './base-faults';
-import { addUnevaluated, brokenBaseWarning } from './broken-base';
-import { comparisonPlan, deletionPlan, type AppliedBase } from './changes';
+import { applyBase } from './base/applied-base';
+import { editedRefusals, gapAfter, isIncomplete } from './base/gaps';
+import { alwaysFails, attributeFaults, type Attributed } from './base/inherited';
+import { addUnevaluated, withoutCreationsOf } from './base/unevaluated-objects';
+import { comparisonPlan, deletionPlan } from './changes';
+import { editedBlocks } from './edited-blocks';
 import { addedMoves, locationsOf, opaqueModulesOf } from './facts';
-import { loadSide, planSide, type Comparison, type LoadedSide } from './side';
+import { assumedDefaults, assumedFiles, assumedOverrides } from './inputs/assumed-inputs';
+import { Assumptions } from './inputs/assumptions';
+import { missingValues } from './inputs/missing-values';
+import { callersValues, placeholderValues } from './inputs/symbolic-variables';
+import { breakingChanges } from './module-interface';
+import type { PreviewRequest, PreviewResult, PreviewSide } from './request';
+import { loadSide, planSide, withTerms, type Comparison, type LoadedRoot, type PlannedSide } from './side';
 
-interface Outcome {
-  readonly diagnostics: readonly Diagnostic[];
-  readonly plan?: JsonPlan;
-  readonly base?: LoadedSide;
+interface Sides {
+  readonly base?: LoadedRoot;
+  readonly head?: LoadedRoot;
 }
+
+type Outcome = Omit<PreviewResult, 'diagnostics' | 'inherited' | 'locations' | 'addedMoves' | 'opaqueModules'> &
+  Partial<Attributed>;
 
 export async function previewProject(request: PreviewRequest): Promise<PreviewResult> {
   const comparison = {
@@ -28,53 +36,101 @@ export async function previewProject(request: PreviewRequest): Promise<PreviewRe
     loader: request.loader ?? new ModuleLoader(),
     assumptions: new Assumptions(request.assume),
   };
-  const head = request.head && (await loadSide(request.head, comparison));
-  const faults = head ? await validate(head, request) : [];
-  const { diagnostics, plan, base }: Outcome =
-    hasErrors(faults) || request.validateOnly ? { diagnostics: [] } : await compare(head, comparison);
+  let sides = await loadSides(comparison);
+  if (request.isLopsided?.()) sides = await loadSides(comparison);
+  const { base, head } = sides;
+  const {
+    caused = [],
+    inherited = [],
+    ...outcome
+  } = await (head ? compare(base, head, comparison) : remove(base!, comparison));
   return {
-    diagnostics: distinctDiagnostics([...faults, ...diagnostics]).map(toJsonDiagnostic),
-    plan: plan ?? null,
+    ...outcome,
+    diagnostics: caused.map(toJsonDiagnostic),
+    inherited: inherited.map(toJsonDiagnostic),
+    hazards: request.isModule && base ? breakingChanges(base.configuration.root, head?.configuration.root) : [],
+    evaluated: sides,
     locations: locationsOf(base?.configuration, head?.configuration),
-    addedMoves: head ? addedMoves(base?.configuration, head.configuration) : [],
-    opaqueModules: head && plan ? opaqueModulesOf(head.configuration) : [],
+    addedMoves: head && outcome.plan ? addedMoves(base?.configuration, head.configuration) : [],
+    opaqueModules: head && outcome.plan ? opaqueModulesOf(head.configuration) : [],
   };
 }
 
-async function validate(head: LoadedSide, { validateOnly }: PreviewRequest): Promise<Diagnostic[]> {
-  const faults = [...head.diagnostics, ...(await head.evaluator.validate())];
-  // A module's caller, or Terragrunt, may supply a provider alias that the module does not declare.
-  return faults.filter(({ title }) => !validateOnly || title !== 'Provider configuration not present');
-}
-
-async function compare(head: LoadedSide | undefined, comparison: Comparison): Promise<Outcome> {
-  const base = await applyBase(head, comparison);
-  const caveats = base && hasErrors(base.diagnostics) ? [brokenBaseWarning(base.diagnostics)] : [];
-  if (!head) return { base, diagnostics: caveats, plan: base && deletionPlan(base) };
-
-  const extraMoves = comparison.request.extraMoves.map(rootMove);
-  const planned = await planSide(head, comparison, {
-    state: base?.state ?? new State(),
-    opaque: base?.opaque,
-    extraMoves,
-  });
-  const untouched = base && hasErrors(planned.diagnostics) && comparison.request.isUntouched?.();
-  const faults = [
-    ...(untouched ? excuseOldErrors(base, planned) : planned.diagnostics),
-    ...(base ? lostValues(base, head) : []),
-  ];
-  if (hasErrors(faults)) return { base, diagnostics: faults };
-  const notes = untouched ? [] : [...caveats, ...comparison.assumptions.unusedWarnings()];
-  return { base, diagnostics: [...faults, ...notes], plan: comparisonPlan(base, planned) };
-}
-
-async function applyBase(head: LoadedSide | undefined, comparison: Comparison): Promise<AppliedBase | undefined> {
+async function loadSides(comparison: Comparison): Promise<Sides> {
   const { request, loader } = comparison;
-  if (!request.base) return undefined;
-  const base = await planSide(await loadSide(request.base, comparison), comparison);
-  const state = stateAsApplied(base.plan, base.evaluator);
-  if (hasErrors(base.diagnostics)) await addUnevaluated(state, base, head, loader);
-  return { ...base, state };
+  const load = async (
+    side: PreviewSide | undefined,
+    other: PreviewSide | undefined,
+  ): Promise<LoadedRoot | undefined> => {
+    if (!side || !request.isModule) return side && loadSide(side, comparison);
+    const root = other?.modules.root;
+    return loadSide(side, comparison, callersValues(root && (await loader.load(root.tree, root.dir, root.name))));
+  };
+  return { head: await load(request.head, request.base), base: await load(request.base, request.head) };
+}
+
+async function remove(loaded: LoadedRoot, comparison: Comparison): Promise<Outcome> {
+  // A caller of a module that is gone fails before it can destroy anything.
+  if (comparison.request.isModule) return { plan: { format_version: '1.2' } };
+  const base = await applyBase(loaded, comparison);
+  if (isIncomplete(base)) await addUnevaluated(base, undefined, comparison.loader);
+  return { plan: deletionPlan(base) };
+}
+
+async function compare(
+  loadedBase: LoadedRoot | undefined,
+  loadedHead: LoadedRoot,
+  comparison: Comparison,
+): Promise<Outcome> {
+  const { request, loader, assumptions } = comparison;
+  const invalid = [...loadedHead.diagnostics, ...(await loadedHead.evaluator.validate())];
+  if (invalid.some(alwaysFails)) return { plan: null, caused: distinctDiagnostics(invalid) };
+
+  const base = loadedBase && (await applyBase(loadedBase, comparison));
+  const unevaluated = base && isIncomplete(base) ? await addUnevaluated(base, loadedHead, loader) : new Set<string>();
+  const precedent = request.precedent && (await applyBase(await loadSide(request.precedent, comparison), comparison));
+  const earlier = base ?? precedent;
+  const placeholders = (earlier?.placeholders ?? []).filter(({ name }) => !loadedHead.inputs.has(name));
+  const root = withTerms(loadedHead, placeholderValues(placeholders));
+  const planWith = (moves: readonly Move[]): Promise<PlannedSide> =>
+    planSide(root, comparison, {
+      state: base?.state ?? new State(),
+      opaque: base?.opaque,
+      extraMoves: moves.map(rootMove),
+    });
+  const planOf = (planned: PlannedSide): JsonPlan => withoutCreationsOf(unevaluated, comparisonPlan(base, planned));
+
+  const head = await planWith([]);
+  const { caused, inherited } = await attributeFaults(head, invalid, earlier, request.isModule);
+  // An encrypted file may hold the value.
+  if (!request.isModule && !head.files?.encryptedVariables.size)
+    caused.push(...missingValues(base, head, request.siblings));
+  if (hasErrors(caused)) return { plan: null, caused, inherited };
+
+  const errors = countErrors(head.diagnostics);
+  return {
+    plan: planOf(head),
+    caused: [...caused, ...assumptions.unusedWarnings()],
+    inherited,
+    possibleDestroys: head.opaque.partlyKept(),
+    assumptions: [
+      ...assumedDefaults(base, head),
+      ...assumedOverrides(placeholders),
+      ...assumedFiles(head.files, inherited),
+    ],
+    editedBlocks: base && editedBlocks(base, head),
+    gaps: [
+      ...(isIncomplete(head) ? gapAfter('head', inherited) : []),
+      ...(base && isIncomplete(base) ? gapAfter('base', base.diagnostics) : []),
+      ...editedRefusals(earlier, head, inherited),
+    ],
+    replan: (moves) =>
+      planWith(moves).then((moved) => (countErrors(moved.diagnostics) > errors ? null : planOf(moved))),
+  };
+}
+
+function countErrors(diagnostics: readonly Diagnostic[]): number {
+  return diagnostics.filter(({ severity }) => severity === 'error').length;
 }
 
 /** The move as a `moved` block of the root module. */

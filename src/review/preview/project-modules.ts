@@ -2,12 +2,22 @@
 import { posix } from 'node:path';
 import { SubmoduleError } from '../../runtime/sources/confined-tree';
 import { openConfinedDirectory } from '../../runtime/sources/directory-tree';
-import { createModuleResolver, type ModuleResolver, type PackageFinder } from '../../runtime/sources/module-resolver';
+import {
+  createModuleResolver,
+  type ModuleRequest,
+  type ModuleResolution,
+  type ModuleResolver,
+  type PackageFinder,
+} from '../../runtime/sources/module-resolver';
+import { parseModuleSource } from '../../runtime/sources/module-source';
 import { installedPackages, MANIFEST_PATH, MODULES_DIR } from '../../runtime/sources/modules/installed';
 import { joinPath } from '../../runtime/sources/paths';
 import { recordingTree, type Reads } from '../../runtime/sources/recording-tree';
 import type { ReviewContext, ReviewRequest } from '../context';
+import type { Layouts } from '../projects/layout';
 import type { Project } from '../projects/project';
+import { isClonedModule } from './inputs/cloned-modules';
+import { SuppliedFiles } from './inputs/supplied-files';
 
 type Side = 'base' | 'head';
 
@@ -31,17 +41,25 @@ export class ProjectModules {
   /** Why a call is opaque, by its path. */
   private readonly opaque = new Map<string, string>();
   private readonly opened = new Set<string>();
+  /** The module directories that CI provides. */
+  private readonly cloned = new Set<string>();
+  readonly files: Readonly<Record<Side, SuppliedFiles>>;
 
   constructor(
     private readonly project: Project,
     private readonly request: ReviewRequest,
     private readonly context: ReviewContext,
     private readonly fetchPackage: PackageFinder,
-  ) {}
+    private readonly layouts: Layouts,
+  ) {
+    const filesOf = (side: Side): SuppliedFiles =>
+      new SuppliedFiles(recordingTree(request[side].tree, this.reads[side]), request[side], request.base);
+    this.files = { base: filesOf('base'), head: filesOf('head') };
+  }
 
   /**
    * Whether a module was opened on one side and opaque on the other, so that all its resources seemed to come or go.
-   * Resolvers made from now on treat it as opaque on both.
+   * From now on the resolvers treat it as opaque on both.
    */
   get lopsided(): boolean {
     return [...this.opaque.keys()].some((key) => this.opened.has(key));
@@ -50,36 +68,43 @@ export class ProjectModules {
   /** Whether the head asked for a path that its tree refuses. A submodule is reported as an opaque module instead. */
   get wasRefused(): boolean {
     const { files, listings } = this.reads.head;
-    return [...files, ...listings].some((path) => {
-      try {
-        this.request.head.tree.kind(path);
-        return false;
-      } catch (cause) {
-        return !(cause instanceof SubmoduleError);
-      }
-    });
+    return [...files, ...listings]
+      .filter((path) => !this.cloned.has(path))
+      .some((path) => {
+        try {
+          this.request.head.tree.kind(path);
+          return false;
+        } catch (cause) {
+          return !(cause instanceof SubmoduleError);
+        }
+      });
   }
 
-  resolver(side: Side): ModuleResolver {
-    const resolver = createModuleResolver(
-      recordingTree(this.request[side].tree, this.reads[side]),
-      this.project[side]!.dir,
-      this.finder(side),
-    );
-    const known = new Map(this.opaque);
+  resolver(side: Side, dir = this.project[side]!.dir): ModuleResolver {
+    const resolver = createModuleResolver(this.files[side], dir, this.finder(side, dir));
     return {
       root: resolver.root,
       resolve: async (call) => {
         const key = call.callPath.join('.');
-        const resolution = await resolver.resolve(call);
+        const found = await resolver.resolve(call);
+        const resolution = (found.kind === 'error' && this.clonedByCi(call)) || found;
         if (resolution.kind === 'opaque') this.opaque.set(key, resolution.reason);
         // The head's own files are always looked at, whatever they replace.
         if (resolution.kind !== 'found' || (side === 'head' && !resolution.location.packageDir)) return resolution;
-        if (known.has(key)) return { kind: 'opaque', reason: known.get(key)! };
+        if (this.opaque.has(key)) return { kind: 'opaque', reason: this.opaque.get(key)! };
         this.opened.add(key);
         return resolution;
       },
     };
+  }
+
+  private clonedByCi({ caller, source: text }: ModuleRequest): ModuleResolution | undefined {
+    const source = parseModuleSource(text);
+    if (source.kind !== 'local' || caller.packageDir !== undefined) return undefined;
+    const dir = joinPath(caller.dir, source.path);
+    if (!isClonedModule(dir, this.project.base?.dir ?? this.project.dir, this.layouts)) return undefined;
+    this.cloned.add(dir);
+    return { kind: 'opaque', reason: `${dir} is not in the repository.` };
   }
 
   /** What the resolvers' trees were asked for, from the repository's root. */
@@ -95,9 +120,8 @@ export class ProjectModules {
   }
 
   /** Prefers what `init` has installed. A module folder that was committed speaks only for its own revision. */
-  private finder(side: Side): PackageFinder {
+  private finder(side: Side, dir: string): PackageFinder {
     const { base, head } = this.request;
-    const { dir } = this.project[side]!;
     const committed = ['.terraform', MODULES_DIR, MANIFEST_PATH].some((path) =>
       [base, head].some(({ files }) => files.has(joinPath(dir, path))),
     );

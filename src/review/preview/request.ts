@@ -1,11 +1,14 @@
 /** What a review asks of the preview, and what it answers. */
+import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { UnknownValue } from '../../language/values/value';
 import type { ModuleLoader } from '../../runtime/config/loader';
 import type { Configuration } from '../../runtime/eval/configuration';
 import type { InputValues } from '../../runtime/eval/inputs';
-import type { Json } from '../../runtime/plan/json-plan';
+import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
 import type { ModuleResolver } from '../../runtime/sources/module-resolver';
-import type { EngineResult, Move, SourceLocation } from '../result';
+import type { SiblingValues } from '../projects/environments/shared-values';
+import type { Assumption, EngineResult, Hazard, Move, SourceLocation, UnseenEdit } from '../result';
+import type { SuppliedFiles } from './inputs/supplied-files';
 
 /** A project's inputs on one revision. Paths are from the repository's root, which is the root of the tree. */
 export interface PreviewSide {
@@ -15,6 +18,8 @@ export interface PreviewSide {
   readonly varFiles: readonly string[];
   /** A file written by `terraform providers schema -json`. */
   readonly providerSchema?: string;
+  /** The part of `modules.root.tree` that knows what CI supplies. */
+  readonly files?: SuppliedFiles;
 }
 
 export interface PreviewRequest {
@@ -22,16 +27,17 @@ export interface PreviewRequest {
   readonly base?: PreviewSide;
   /** Absent for a deleted project, all of whose resources are then planned for deletion. */
   readonly head?: PreviewSide;
+  /** For a new environment of an older directory: that directory in the base, whose faults are not the change's. */
+  readonly precedent?: PreviewSide;
+  readonly siblings?: SiblingValues;
   /** Symbolic where the project cannot be in `default` and nothing says which other it is in. */
   readonly workspace: string | UnknownValue;
   /** Values for what would be symbolic, by reference: `data.aws_region.current.name`, `var.region`. */
   readonly assume: ReadonlyMap<string, Json>;
-  /** For a module that nothing calls: check `head` with unknown variables, and make no plan. */
-  readonly validateOnly: boolean;
-  /** Planned as if the head's root module declared them as `moved` blocks. */
-  readonly extraMoves: readonly Move[];
-  /** Whether all that has been read so far is the same in both revisions. */
-  readonly isUntouched?: () => boolean;
+  /** For a module that nothing calls, whose variables are then terms. */
+  readonly isModule: boolean;
+  /** Asked once both sides are loaded: whether they must be loaded again, since one opened a module that the other could not. */
+  readonly isLopsided?: () => boolean;
   /** Share one across a review, so that each module is parsed once. */
   readonly loader?: ModuleLoader;
   /** Milliseconds, for the time budget. */
@@ -59,7 +65,27 @@ export interface EvaluatedModules {
   readonly inputs: InputValues;
 }
 
+/** Something that an error, which does not fail the preview, kept from being compared. */
+export interface Gap {
+  /** Absent if an edit to any of the project's files may be hidden. */
+  readonly path?: string;
+  readonly reason: string;
+}
+
+export interface EditedBlocks {
+  /** `PATH:LINE` of each that had an instance. */
+  readonly seen: readonly string[];
+  readonly unseen: readonly UnseenEdit[];
+}
+
 export interface PreviewResult extends EngineResult {
+  /** Plans the head again, against the same base, as if its root module had these `moved` blocks. `null` after an error. */
+  readonly replan?: (moves: readonly Move[]) => Promise<JsonPlan | null>;
+  readonly inherited?: readonly JsonDiagnostic[];
+  readonly assumptions?: readonly Assumption[];
+  readonly hazards?: readonly Hazard[];
+  readonly gaps?: readonly Gap[];
+  readonly editedBlocks?: EditedBlocks;
   /** For tracing changes to the lines that cause them. */
   readonly evaluated?: { readonly base?: EvaluatedModules; readonly head?: EvaluatedModules };
   /** Where resources and module calls are declared, by address without instance keys. Only the repository's files. */

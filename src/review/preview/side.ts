@@ -12,10 +12,13 @@ import { readInputs, type InputValues } from '../../runtime/eval/inputs';
 import { loadConfiguration } from '../../runtime/eval/load';
 import { declaredMoves, type MoveStatement } from '../../runtime/plan/moves/statements';
 import type { Plan } from '../../runtime/plan/plan';
-import { createPlan } from '../../runtime/plan/planner';
+import { createPlan, type PlanResult } from '../../runtime/plan/planner';
 import { BUILTIN_SCHEMA } from '../../runtime/providers/builtin/schemas';
 import type { ProviderSchema } from '../../runtime/providers/schema';
 import { State } from '../../runtime/state/state';
+import type { SuppliedFiles } from './inputs/supplied-files';
+import { encryptedValues, termInputs, type VariableTerms } from './inputs/symbolic-variables';
+import { unmetProviderConstraints } from './provider-constraints';
 import type { PreviewRequest, PreviewSide } from './request';
 import type { Assumptions } from './inputs/assumptions';
 import { OpaqueModules } from './opaque-modules';
@@ -34,31 +37,59 @@ export interface LoadedSide {
   readonly configuration: Configuration;
   readonly evaluator: Evaluator;
   readonly diagnostics: readonly Diagnostic[];
+  readonly files?: SuppliedFiles;
   /** Set if the module is an instance of a stack's component, which is given its providers. */
   readonly component?: { readonly address: string; readonly providers: ProviderOracle };
 }
 
-export interface PlannedSide extends LoadedSide {
+/** A root module, which can be evaluated with other inputs. */
+export interface LoadedRoot extends LoadedSide {
+  readonly environment: Environment;
+}
+
+export interface PlannedSide extends LoadedSide, Pick<PlanResult, 'incomplete' | 'imports'> {
   readonly plan: Plan;
   readonly providers: RecordingProviders;
   readonly opaque: OpaqueModules;
 }
 
-export async function loadSide(side: PreviewSide, { request, loader, assumptions }: Comparison): Promise<LoadedSide> {
+/** `terms` take the place of the defaults that they have a value for. */
+export async function loadSide(
+  side: PreviewSide,
+  { request, loader, assumptions }: Comparison,
+  terms: VariableTerms = () => undefined,
+): Promise<LoadedRoot> {
+  const { files } = side;
   const { tree, dir, name } = side.modules.root;
   const options = side.varFiles.map((path) => ['var-file', posix.relative(`/${dir}`, `/${path}`)] as const);
-  const given = readInputs(tree, dir, { options });
-  const { variables } = await loader.load(tree, dir, name);
-  const inputs = new Map([...assumptions.inputs(variables), ...given.inputs]);
+  const given = request.isModule ? { inputs: [], diagnostics: [] } : readInputs(tree, dir, { options });
+  const root = await loader.load(tree, dir, name);
+  const inputs = new Map([
+    ...termInputs(root, encryptedValues(files?.encryptedVariables ?? new Set())),
+    ...termInputs(root, terms),
+    ...assumptions.inputs(root.variables),
+    ...given.inputs,
+  ]);
   const surroundings = { inputs, workspace: request.workspace, now: request.now, symbolic: true };
   const { configuration, diagnostics } = await loadConfiguration(side.modules, { ...surroundings, loader });
-  const schemaOf = await readSchemas(side, diagnostics);
-  const evaluator = new Evaluator(configuration, {
+  diagnostics.push(...unmetProviderConstraints(configuration, () => undefined));
+  const environment: Environment = {
     ...surroundings,
-    calledByOthers: request.validateOnly,
-    schemaOf,
-  });
-  return { inputs, configuration, evaluator, diagnostics: [...given.diagnostics, ...diagnostics] };
+    calledByOthers: request.isModule,
+    survivesErrors: true,
+    onComputedPath: files && (() => (files.readsComputedPath = true)),
+    schemaOf: await readSchemas(side, diagnostics),
+  };
+  const evaluator = new Evaluator(configuration, environment);
+  return { inputs, configuration, environment, evaluator, files, diagnostics: [...given.diagnostics, ...diagnostics] };
+}
+
+/** The same side, with terms for more of the variables that have no value. */
+export function withTerms(loaded: LoadedRoot, terms: VariableTerms): LoadedRoot {
+  const inputs = new Map([...termInputs(loaded.configuration.root.module, terms), ...loaded.inputs]);
+  if (inputs.size === loaded.inputs.size) return loaded;
+  const environment = { ...loaded.environment, inputs };
+  return { ...loaded, inputs, environment, evaluator: new Evaluator(loaded.configuration, environment) };
 }
 
 /** Terraform and OpenTofu have different default registries, which serve the same providers. */
@@ -102,7 +133,8 @@ export async function planSide(
   { request, assumptions }: Comparison,
   prior?: Prior,
 ): Promise<PlannedSide> {
-  const { configuration, evaluator, component } = loaded;
+  const { configuration, evaluator, component, files } = loaded;
+  files?.forgetOutputs();
   const prefix = component ? `${component.address}.` : '';
   const side = prior ? 'head' : 'base';
   const extraMoves = prior?.extraMoves ?? [];
@@ -112,7 +144,7 @@ export async function planSide(
     ...declaredMoves(configuration),
     ...extraMoves,
   ]);
-  const { plan, diagnostics } = await createPlan({
+  const { plan, diagnostics, incomplete, imports, providerOracle } = await createPlan({
     configuration,
     evaluator,
     providers,
@@ -122,11 +154,22 @@ export async function planSide(
     extraMoves,
     now: request.now,
     planOpaqueModule: (module) => opaque.plan(module),
-    expose: (value, desired) => standIn.expose(value, desired),
+    expose(value, desired) {
+      const exposed = standIn.expose(value, desired);
+      files?.noteOutputs(desired, exposed, configuration.root.location.dir);
+      return exposed;
+    },
   });
+  if (providerOracle) {
+    for (const address of opaque.instances().flatMap((instance) => instance.providers)) {
+      await providers.configured(address, providerOracle, false);
+    }
+  }
   return {
     ...loaded,
     plan,
+    incomplete,
+    imports,
     providers,
     opaque,
     diagnostics: distinctDiagnostics([...loaded.diagnostics, ...diagnostics]),

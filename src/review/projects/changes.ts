@@ -6,6 +6,8 @@ const LINK_ROUNDS = 4;
 
 /** The paths that differ between two revisions, and those that lead to one of them through a symbolic link. */
 export class Changes {
+  /** Those that differ themselves, in content or in mode. */
+  readonly files: readonly string[];
   readonly paths: readonly string[];
   private readonly known: ReadonlySet<string>;
   private readonly beneath = new Map<string, string[]>();
@@ -16,7 +18,9 @@ export class Changes {
     private readonly to: Revision,
     readers: readonly Revision[] = [],
   ) {
-    this.known = withAliases(changedPaths(from, to), [from, to, ...readers]);
+    const modes = [...(from.executables ?? []), ...(to.executables ?? [])].filter((path) => this.onlyInMode(path));
+    this.files = [...changedPaths(from, to), ...modes];
+    this.known = withAliases(this.files, [from, to, ...readers]);
     this.paths = [...this.known];
     for (const path of this.paths) {
       for (const dir of ancestors(path)) if (!this.beneath.get(dir)?.push(path)) this.beneath.set(dir, [path]);
@@ -39,7 +43,24 @@ export class Changes {
 
   /** The files that came or went, which changes what a listing of `dir` gives. */
   toListing(dir: string): string[] {
-    return this.directlyIn(dir).filter((path) => !this.from.files.has(path) || !this.to.files.has(path));
+    return this.directlyIn(dir).filter((path) => this.cameOrWent(path));
+  }
+
+  cameOrWent(path: string): boolean {
+    return !this.from.files.has(path) || !this.to.files.has(path);
+  }
+
+  onlyInMode(path: string): boolean {
+    const { from, to } = this;
+    if (!from.executables || !to.executables || from.files.get(path) !== to.files.get(path)) return false;
+    return from.executables.has(path) !== to.executables.has(path);
+  }
+
+  /** The changed files that these paths are, or lead to or through by symbolic links. */
+  sourcesOf(paths: readonly string[]): string[] {
+    const traces = paths.flatMap((path) => [this.from, this.to].flatMap(({ tree }) => tree.tryTrace(path) ?? []));
+    const reached = new Set([...paths, ...traces.flatMap(({ path, links }) => [path, ...links])]);
+    return reached.size === 0 ? [] : this.files.filter((path) => reached.has(path));
   }
 }
 

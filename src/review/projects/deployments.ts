@@ -46,5 +46,5 @@ export function besideStack(plain: Project, layouts: Layouts): Project | undefin
     return layout.holdsModule(side.dir) && !isComponent ? side : undefined;
   };
   const [base, head] = [moduleIn(layouts.base, plain.base), moduleIn(layouts.head, plain.head)];
-  return head || (base && plain.role === 'root') ? { ...plain, base, head } : undefined;
+  return head || (base && (plain.role === 'root' || !plain.head)) ? { ...plain, base, head } : undefined;
 }

@@ -2,9 +2,11 @@ import { warning, type Diagnostic } from '../../language/diagnostics';
 import { didYouMean } from '../../language/suggestions';
 import { compareText } from '../../language/text';
 import { joinPath } from '../../runtime/sources/paths';
-import { environmentName, projectNames, type ProjectSettings, type Settings } from '../settings/settings';
+import { projectNames, type ProjectSettings, type Settings } from '../settings/settings';
 import { besideStack, deploymentProjects } from './deployments';
-import { findEnvironments, type Environments } from './environments';
+import { guessedProjects } from './environments/guessed';
+import { listedEnvironments } from './environments/listed';
+import { assignVariableFiles } from './environments/variable-files';
 import { globMatcher } from './globs';
 import type { Layouts } from './layout';
 import type { Project, ProjectSide } from './project';
@@ -32,32 +34,49 @@ export async function discoverProjects(
   const declared = new Set([...entries.keys(), ...requested]);
   const ignores = await globMatcher(settings.ignore);
   const isIgnored = (dir: string | undefined): boolean => dir === undefined || (!declared.has(dir) && ignores(dir));
-  const environments = { base: findEnvironments(layouts.base), head: findEnvironments(layouts.head) };
+  const placements = placeProjects(layouts, declared);
+  const variableFiles = await assignVariableFiles(
+    placements.filter(({ role }) => role === 'root'),
+    layouts,
+  );
+  const diagnostics = missingDirectories([...entries.keys()], layouts);
 
-  const moduleProjects = (plain: Project): Project[] => {
-    const [base, head] = [plain.base?.dir, plain.head?.dir];
-    const listed = plain.role === 'root' && (entries.get(plain.dir) ?? entries.get(base ?? plain.dir));
-    if (listed) return listed.map((entry) => configuredProject(plain, entry, layouts));
+  const listedProjects = async (plain: Project, entry: NamedEntry): Promise<Project[]> => {
+    const project = configuredProject(plain, entry, layouts);
+    if (entry.environments === undefined) return [project];
+    const found = await listedEnvironments(project, entry.environments, entry.workspace, layouts);
+    if (found.length === 0) {
+      diagnostics.push(
+        warning(
+          'No environments found',
+          `The settings give ${entry.name} the environments "${entry.environments}", which match no file in ${plain.dir}.`,
+        ),
+      );
+    }
+    return found;
+  };
+  const moduleProjects = async (plain: Project, placement: Placement): Promise<Project[]> => {
+    const listed = plain.role === 'root' && (entries.get(plain.dir) ?? entries.get(plain.base?.dir ?? plain.dir));
+    if (listed) return (await Promise.all(listed.map((entry) => listedProjects(plain, entry)))).flat();
     // A guess is good enough for a preview, but could point a real engine at the wrong state.
     if (plain.role === 'module' || plain.engine !== 'preview') return [plain];
-    return perEnvironment(plain, environments.base.get(base ?? ''), environments.head.get(head ?? ''), layouts);
+    return guessedProjects(plain, variableFiles.get(placement) ?? [], layouts);
   };
-  const projects = placeProjects(layouts, declared).flatMap((placement) => {
-    const { base, head } = placement;
-    if (isIgnored(base) && isIgnored(head)) return [];
+  const projects: Project[] = [];
+  for (const placement of placements.filter(({ base, head }) => !isIgnored(base) || !isIgnored(head))) {
     const whole = plainProject(placement, layouts, settings);
     const plain = besideStack(whole, layouts);
-    return [
+    projects.push(
       ...deploymentProjects(whole, layouts, settings.projects, (project, entry) =>
         configuredProject(project, entry, layouts),
       ),
-      ...(plain ? moduleProjects(plain) : []),
-    ];
-  });
+      ...(plain ? await moduleProjects(plain, placement) : []),
+    );
+  }
 
   return {
     projects: withDistinctNames(projects.map(withUsableEngine), new Set(projectNames(settings.projects))),
-    diagnostics: missingDirectories([...entries.keys()], layouts),
+    diagnostics,
   };
 }
 
@@ -110,39 +129,9 @@ function configuredProject(plain: Project, entry: NamedEntry, layouts: Layouts):
   };
 }
 
-function perEnvironment(
-  plain: Project,
-  before: Environments | undefined,
-  after: Environments | undefined,
-  layouts: Layouts,
-): Project[] {
-  const names = [...new Set([...(before?.files.keys() ?? []), ...(after?.files.keys() ?? [])])];
-  if (names.length === 0) return [plain];
-  const alone = names.length === 1;
-  const besidePlain = alone && Boolean(before?.hasAutomaticFiles || after?.hasAutomaticFiles);
-  // A side with no environments at all had its values elsewhere, so each environment is compared with it.
-  const side = (
-    whole: ProjectSide | undefined,
-    found: Environments | undefined,
-    name: string,
-  ): ProjectSide | undefined => {
-    const varFiles = found?.files.get(name);
-    return whole && (varFiles ? { ...whole, varFiles } : found?.files.size ? undefined : whole);
-  };
-  const byWorkspace = !alone && (plain.head ? layouts.head : layouts.base).readsWorkspace(plain.dir);
-  const projects = names.map((name) => ({
-    ...plain,
-    name: environmentName(plain.dir, alone && !besidePlain ? undefined : name),
-    base: side(plain.base, before, name),
-    head: side(plain.head, after, name),
-    workspace: byWorkspace ? name : plain.workspace,
-  }));
-  return besidePlain ? [plain, ...projects] : projects;
-}
-
 /** A module has no state to plan against, and a deleted project no configuration to plan with. */
 function withUsableEngine(project: Project): Project {
-  if (project.role === 'module') return { ...project, engine: 'preview' };
+  if (project.role === 'module') return { ...project, engine: 'preview', hasState: false };
   const hasState = project.hasState || project.engine !== 'preview';
   return { ...project, hasState, engine: project.head ? project.engine : 'preview' };
 }

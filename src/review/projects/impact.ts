@@ -1,9 +1,9 @@
 /** Which projects a change touches. It errs only towards `possible`, which a preview then settles. */
 import { isConfigurationFile, readSourceFile } from '../../runtime/config/files';
-import { isWithin, nameOf } from '../../runtime/sources/paths';
+import { isWithin, joinPath, nameOf, parentOf } from '../../runtime/sources/paths';
 import { isStackFile } from '../../runtime/stacks/files';
 import type { Changes } from './changes';
-import { isAutomaticVariableFile } from './environments';
+import { isAutomaticVariableFile } from './environments/variable-files';
 import { globMatcher } from './globs';
 import { InputFinder, type Inputs, type PathPattern } from './inputs';
 import { isVariableFile, type Layouts } from './layout';
@@ -14,12 +14,27 @@ export interface Impact {
   readonly certain: readonly string[];
   /** Changed paths that a computed path may name. */
   readonly matches: readonly { readonly pattern: PathPattern; readonly paths: readonly string[] }[];
+  /** Of `certain` and `matches`: those that it names in strings, for others to read. */
+  readonly handed: readonly string[];
+  /** Of `certain`: those that a function names, and those that the settings watch. */
+  readonly opened: readonly string[];
+  readonly watched: readonly string[];
   /** Whether the project could reach a changed path in a way that only evaluating it would show. */
   readonly possible: boolean;
 }
 
 const DOCUMENTATION = /\.(md|rst|adoc)$|^\.github\/|(^|\/)(LICENSE|CODEOWNERS|\.gitignore)$/;
+const DATA_FILE = /\.(json|ya?ml|toml|csv|xml|txt|tpl|tftpl|tmpl|pem|pub|crt)$/;
+const APPLICATION_FILE =
+  /(^|\/)(\.|src\/|(package|composer|tsconfig|renovate|requirements|pyproject|Cargo|pnpm|docker-compose|mkdocs)[^/]*$)/;
 const READS_FILES = /\b(templatefile|file\w*)\s*\(/;
+
+const VERSION_FILES = ['.terraform-version', '.opentofu-version', '.terragrunt-version', '.tool-versions'];
+const NO_IMPACT: Impact = { certain: [], matches: [], handed: [], opened: [], watched: [], possible: false };
+
+export function isDocumentation(path: string): boolean {
+  return DOCUMENTATION.test(path);
+}
 
 function isDeclaring(path: string): boolean {
   return isConfigurationFile(nameOf(path)) || isStackFile(path);
@@ -29,9 +44,9 @@ function isConfiguration(path: string): boolean {
   return isDeclaring(path) || isVariableFile(path);
 }
 
-function matchesPattern(path: string, { prefix, suffix, isGlob }: PathPattern): boolean {
+function matchesPattern(path: string, { prefix, suffix, use }: PathPattern): boolean {
   if (!path.startsWith(prefix) || !path.endsWith(suffix)) return false;
-  return isGlob || suffix !== '' || !(isConfiguration(path) || DOCUMENTATION.test(path));
+  return use === 'glob' || suffix !== '' || !(isConfiguration(path) || DOCUMENTATION.test(path));
 }
 
 /** In the order of `projects`. */
@@ -40,7 +55,7 @@ export async function assessImpacts(
   layouts: Layouts,
   changes: Changes,
 ): Promise<Impact[]> {
-  if (changes.paths.length === 0) return projects.map(() => ({ certain: [], matches: [], possible: false }));
+  if (changes.paths.length === 0) return projects.map(() => NO_IMPACT);
   const data = changes.paths.filter((path) => !isConfiguration(path));
   const base = new InputFinder(layouts.base, data.length === 0);
   const head = new InputFinder(layouts.head, data.length === 0);
@@ -51,19 +66,44 @@ export async function assessImpacts(
   const readable = data.filter((path) => !DOCUMENTATION.test(path));
   const readers = await templatesThatReadFiles(readable.length > 0 ? inputs.flat() : [], layouts);
 
+  // Documentation is seldom an input, so it counts only where the project has its name somewhere.
+  const documents = data.filter(isDocumentation);
+  const namedDocuments = ({ head: side }: Project, { moduleDirs, patterns }: Inputs): string[] => {
+    if (!side || documents.length === 0 || patterns.length === 0) return [];
+    const valueFiles = [...layouts.head.automaticFiles(side.dir), ...side.varFiles];
+    const texts = [
+      ...moduleDirs.flatMap((dir) => layouts.head.filesMatching(dir, /./).map(({ text }) => text)),
+      ...valueFiles.map((path) => readSourceFile(layouts.head.revision.tree, path, path).file?.text ?? ''),
+    ];
+    return documents.filter((path) => texts.some((text) => text.includes(nameOf(path))));
+  };
+
   return Promise.all(
     projects.map(async (project, index): Promise<Impact> => {
       const sides = inputs[index]!;
+      const changedIn = (kind: 'handed' | 'opened'): string[] =>
+        sides.flatMap((side) => side[kind]).flatMap((path) => changes.within(path));
+      const [named, opened] = [changedIn('handed'), changedIn('opened')];
+      const watched = project.watch.length > 0 ? changes.paths.filter(await globMatcher(project.watch)) : [];
       const certain = [
         ...sides.flatMap((side) => certainChanges(side, changes)),
-        ...(await settingsChanges(project, changes)),
+        ...settingsChanges(project, changes),
+        ...named,
+        ...opened,
+        ...watched,
       ];
       const matches = sides
         .flatMap(({ patterns }) => patterns)
         .map((pattern) => ({ pattern, paths: changes.paths.filter((path) => matchesPattern(path, pattern)) }))
         .filter(({ paths }) => paths.length > 0);
-      const possible = matches.length > 0 || sides.some((side) => mayReach(side, readable, readers));
-      return { certain: [...new Set(certain)], matches, possible };
+      const possible =
+        matches.length > 0 ||
+        sides.some((side) => mayReach(side, [...readable, ...namedDocuments(project, side)], readers));
+      // A string that is computed from its first character on could be any path at all.
+      const globbed = matches
+        .filter(({ pattern }) => pattern.use === 'text' && pattern.prefix !== '')
+        .flatMap(({ paths }) => paths);
+      return { certain: [...new Set(certain)], matches, handed: [...named, ...globbed], opened, watched, possible };
     }),
   );
 }
@@ -77,16 +117,21 @@ function certainChanges({ rootDir, moduleDirs, callPaths, paths }: Inputs, chang
   ];
 }
 
-async function settingsChanges({ backendConfig, providerSchema, watch }: Project, changes: Changes): Promise<string[]> {
+function settingsChanges({ dir, engine, backendConfig, providerSchema }: Project, changes: Changes): string[] {
   const files = [...backendConfig, ...(providerSchema === undefined ? [] : [providerSchema])];
-  const watched = watch.length > 0 ? changes.paths.filter(await globMatcher(watch)) : [];
-  return [...files.flatMap((path) => changes.at(path)), ...watched];
+  const choosesProgram = (path: string): boolean =>
+    VERSION_FILES.includes(nameOf(path)) && isWithin(dir, parentOf(path));
+  return [
+    ...files.flatMap((path) => changes.at(path)),
+    ...(engine === 'preview' ? [] : changes.paths.filter(choosesProgram)),
+  ];
 }
 
 function mayReach(inputs: Inputs, data: readonly string[], readers: ReadonlySet<string>): boolean {
   if (inputs.hasComputedSources) return true;
   // The computed part of a path can hold `..`, and so leave its prefix.
-  const unbounded = inputs.patterns.some(({ isGlob }) => !isGlob) || inputs.templates.some((path) => readers.has(path));
+  const unbounded =
+    inputs.patterns.some(({ use }) => use !== 'glob') || inputs.templates.some((path) => readers.has(path));
   if (unbounded) return data.length > 0;
   return inputs.callsRemoteModules && data.some((path) => isWithin(path, inputs.rootDir));
 }
@@ -108,11 +153,25 @@ export function changedReads({ reads }: Project, changes: Changes): string[] {
 }
 
 /**
- * Settles a possible impact once the project has been previewed. A computed path that the preview did not resolve
- * could be any match, and a real engine may have variables that the preview lacks.
+ * The changed files that the project may read by a path that its preview did not resolve. A path with no literal part
+ * could be any file, and is taken to be one in the project's directory, or data that is not an application's.
  */
-export function isConfirmed(project: Project, { matches }: Impact, changes: Changes): boolean {
-  const resolved = (pattern: PathPattern): boolean =>
-    project.engine === 'preview' && project.reads!.files.some((path) => matchesPattern(path, pattern));
-  return changedReads(project, changes).length > 0 || matches.some(({ pattern }) => !resolved(pattern));
+export function unresolvedMatches({ dir, reads }: Project, { matches }: Impact, readsComputedPath: boolean): string[] {
+  return matches.flatMap(({ pattern, paths }) => {
+    if (pattern.use === 'text' || pattern.use === 'glob') return [];
+    const isResolved = reads!.files.some((path) => !isConfiguration(path) && matchesPattern(path, pattern));
+    const isBounded = pattern.suffix !== '' || (pattern.prefix !== '' && !isWithin(dir, joinPath(pattern.prefix, '.')));
+    if (isBounded) return isResolved && !readsComputedPath ? [] : paths;
+    const isPlausible = (path: string): boolean =>
+      DATA_FILE.test(path) ? !APPLICATION_FILE.test(path) : dir !== '.' && isWithin(path, dir);
+    return readsComputedPath ? paths.filter(isPlausible) : [];
+  });
+}
+
+/** Settles a possible impact once the project has been previewed. A real engine may have variables that the preview lacks. */
+export function isConfirmed(project: Project, impact: Impact, changes: Changes, readsComputedPath: boolean): boolean {
+  if (project.engine !== 'preview' && impact.matches.length > 0) return true;
+  return [changedReads(project, changes), impact.handed, unresolvedMatches(project, impact, readsComputedPath)].some(
+    (paths) => paths.length > 0,
+  );
 }

@@ -1,7 +1,13 @@
 /** What a project reads, as far as that can be told without evaluating it. */
 import { MODULES_DIR } from '../../runtime/sources/modules/installed';
 import { isWithin, joinPath } from '../../runtime/sources/paths';
-import { CONFIGURATION_MENTION_HINT, MENTION_HINT, mentionsIn, type FileMention } from './file-mentions';
+import {
+  CONFIGURATION_MENTION_HINT,
+  MENTION_HINT,
+  mentionsIn,
+  mentionsInValues,
+  type FileMention,
+} from './file-mentions';
 import type { Layout } from './layout';
 import { WILDCARD } from './outline';
 import type { ProjectSide } from './project';
@@ -10,8 +16,8 @@ import type { ProjectSide } from './project';
 export interface PathPattern {
   readonly prefix: string;
   readonly suffix: string;
-  /** For a `fileset`, which finds files of any kind, and only beneath its directory. */
-  readonly isGlob: boolean;
+  /** A `glob` is a `fileset`, which finds files of any kind, and only beneath its directory. */
+  readonly use: FileMention['use'];
 }
 
 export interface Inputs {
@@ -19,8 +25,12 @@ export interface Inputs {
   readonly moduleDirs: string[];
   /** Paths by which modules are called. They differ from `moduleDirs` where they pass through a link. */
   readonly callPaths: string[];
-  /** Files, and directories with all that they hold. */
+  /** What Terraform itself reads beside the modules: files, and directories with all that they hold. */
   readonly paths: string[];
+  /** What functions read. */
+  readonly opened: string[];
+  /** The paths in strings, which providers, remote modules and commands may read. */
+  readonly handed: string[];
   readonly templates: string[];
   readonly patterns: PathPattern[];
   callsRemoteModules: boolean;
@@ -43,6 +53,8 @@ export class InputFinder {
       moduleDirs: [...this.layout.reachableFrom([rootDir])],
       callPaths: [],
       paths: [...varFiles, joinPath(rootDir, '.terraform.lock.hcl'), joinPath(rootDir, MODULES_DIR)],
+      opened: [],
+      handed: [],
       templates: [],
       patterns: [],
       callsRemoteModules: false,
@@ -59,6 +71,9 @@ export class InputFinder {
       for (const mention of this.mentionsOf(dir)) {
         for (const start of mention.from === 'module' ? [dir] : roots) addMention(inputs, mention, start);
       }
+    }
+    for (const path of this.configurationOnly ? [] : [...this.layout.automaticFiles(rootDir), ...varFiles]) {
+      for (const mention of mentionsInValues(this.layout.valuesIn(path))) addMention(inputs, mention, rootDir);
     }
     return inputs;
   }
@@ -82,11 +97,11 @@ function addMention(inputs: Inputs, { path, use }: FileMention, dir: string): vo
     const whole = joinPath(dir, path);
     // A string that names a directory above its own module, such as the repository's root, is a start for other paths.
     if (use === 'text' && isWithin(dir, whole)) return;
-    inputs.paths.push(whole);
+    (use === 'text' ? inputs.handed : inputs.opened).push(whole);
     if (use === 'template') inputs.templates.push(whole);
     return;
   }
   const start = parts[0] === '' ? '' : joinPath(dir, parts[0] + WILDCARD).slice(0, -1);
   const suffix = parts.at(-1)!.replace(/^.*(^|\/)\.\.?\//, '');
-  inputs.patterns.push({ prefix: start, suffix, isGlob: use === 'glob' && start !== '' });
+  inputs.patterns.push({ prefix: start, suffix, use: use === 'glob' && start === '' ? 'file' : use });
 }

@@ -1,5 +1,8 @@
-import type { AnyBody } from '../../language/syntax/body-schema';
-import { isConfigurationFile, parseSource, readSourceFile } from '../../runtime/config/files';
+import { readSchemaless, splitBody } from '../../language/syntax/body';
+import { bodySchema, type AnyBlock, type AnyBody } from '../../language/syntax/body-schema';
+import { isConfigurationFile, readSourceFile } from '../../runtime/config/files';
+import { ModuleLoader } from '../../runtime/config/loader';
+import { autoVariableFiles, readVariableFile, type VariableFile } from '../../runtime/config/variable-files';
 import { parseModuleSource } from '../../runtime/sources/module-source';
 import { joinPath, nameOf, parentOf } from '../../runtime/sources/paths';
 import type { Revision } from '../../runtime/sources/revision';
@@ -8,6 +11,17 @@ import { mergeOutlines, OUTLINE_HINT, outlineOf, WILDCARD, type Outline } from '
 import type { Project } from './project';
 
 const DOWNLOADED = /(^|\/)(\.terraform|\.terragrunt-cache|node_modules)\//;
+
+export const READS_WORKSPACE = /\b(terraform|tofu)\.workspace\b/;
+
+const VARIABLE_BLOCKS = bodySchema({ blocks: { variable: ['name'] } });
+const VARIABLE_HEADER = /^[ \t]*variable\s+"?([\w-]+)/gm;
+const OBJECT_HEADER =
+  /^[ \t]*(resource|module|data|ephemeral|output|import|removed|check)\b\s*["{\w]|"(resource|module|data|output)"\s*:/m;
+
+export function isDownloaded(path: string): boolean {
+  return DOWNLOADED.test(path);
+}
 
 export function isVariableFile(path: string): boolean {
   return /\.tfvars(\.json)?$/.test(path);
@@ -35,9 +49,10 @@ export interface Layouts {
   readonly head: Layout;
 }
 
-export async function scanRevisions(base: Revision, head: Revision): Promise<Layouts> {
+/** What it parses, `loader` need not parse again. */
+export async function scanRevisions(base: Revision, head: Revision, loader = new ModuleLoader()): Promise<Layouts> {
   const scanned = new Map<string, ScannedFile | undefined>();
-  const layouts = { base: new Layout(base, scanned), head: new Layout(head, scanned) };
+  const layouts = { base: new Layout(base, scanned, loader), head: new Layout(head, scanned, loader) };
   await Promise.all(
     Object.values(layouts).map(({ revision, modules }) => revision.tree.prefetch([...modules.values()].flat())),
   );
@@ -50,11 +65,14 @@ export class Layout {
   readonly modules = new Map<string, string[]>();
   readonly variableFiles: string[] = [];
   private readonly outlines = new Map<string, Outline>();
+  private readonly variables = new Map<string, ReadonlySet<string>>();
+  private linkTargets: ReadonlySet<string> | undefined;
   private readonly calls = new Map<string, ModuleCalls>();
 
   constructor(
     readonly revision: Revision,
     private readonly scanned: Map<string, ScannedFile | undefined>,
+    private readonly loader: ModuleLoader,
   ) {
     for (const path of revision.files.keys()) {
       if (!/\.t(f|ofu)/.test(path) || DOWNLOADED.test(path)) continue;
@@ -82,6 +100,63 @@ export class Layout {
       const file = this.scan(path);
       return file && hint.test(file.text) ? [file] : [];
     });
+  }
+
+  hasFile(path: string | undefined): boolean {
+    return path !== undefined && this.revision.tree.tryTrace(path)?.kind === 'file';
+  }
+
+  /** Whether a symbolic link leads to this file. */
+  isLinkTarget(path: string): boolean {
+    const { files, tree } = this.revision;
+    this.linkTargets ??= new Set(
+      [...files].flatMap(([link, id]) => (id.startsWith('link') ? (tree.tryTrace(link)?.path ?? []) : [])),
+    );
+    return this.linkTargets.has(path);
+  }
+
+  /** Whether the directory has anything to plan, and not only variables, locals and settings. */
+  declaresObjects(dir: string): boolean {
+    return this.holdsStack(dir) || this.filesMatching(dir, OBJECT_HEADER).length > 0;
+  }
+
+  /** The names of a module's variables. Discovery asks this of many, so native files are searched and not parsed. */
+  variablesOf(dir: string): ReadonlySet<string> {
+    if (!this.variables.has(dir)) {
+      const names = this.filesMatching(dir, /variable/).flatMap((file) =>
+        /^\s*[{[]/.test(file.text)
+          ? variableBlocks(file).map(({ labels }) => labels[0]!.text)
+          : Array.from(file.text.matchAll(VARIABLE_HEADER), ([, name]) => name!),
+      );
+      this.variables.set(dir, new Set(names));
+    }
+    return this.variables.get(dir)!;
+  }
+
+  requiredVariables(dir: string): string[] {
+    return this.filesMatching(dir, /variable/)
+      .flatMap(variableBlocks)
+      .filter(({ body }) => !readSchemaless(body, []).attributes.has('default'))
+      .map(({ labels }) => labels[0]!.text);
+  }
+
+  /** The variable files in `dir` that Terraform loads by itself. */
+  automaticFiles(dir: string): string[] {
+    return this.modules.has(dir) ? autoVariableFiles(this.revision.tree, dir).map((name) => joinPath(dir, name)) : [];
+  }
+
+  /** Empty for a file that is missing or malformed. */
+  valuesIn(path: string): VariableFile['values'] {
+    return readVariableFile(this.revision.tree, path).values;
+  }
+
+  /** As the keys of `valuesIn`, but in the usual layout of a file they are found without parsing it. */
+  namesSetIn(path: string): string[] {
+    const text = readSourceFile(this.revision.tree, path, path).file?.text ?? '';
+    const names = Array.from(text.matchAll(/^([A-Za-z_][\w-]*)[ \t]*=/gm), ([, name]) => name!);
+    return (names.length > 0 || text === '' ? names : [...this.valuesIn(path).keys()]).filter(
+      (name) => name !== 'sops',
+    );
   }
 
   holdsStack(dir: string): boolean {
@@ -123,9 +198,7 @@ export class Layout {
   }
 
   readsWorkspace(root: string): boolean {
-    return [...this.reachableFrom([root])].some(
-      (dir) => this.filesMatching(dir, /\bterraform\.workspace\b/).length > 0,
-    );
+    return [...this.reachableFrom([root])].some((dir) => this.filesMatching(dir, READS_WORKSPACE).length > 0);
   }
 
   private scan(path: string): ScannedFile | undefined {
@@ -134,9 +207,12 @@ export class Layout {
     const key = `${path} ${id.startsWith('link') ? files.get(tree.tryTrace(path)?.path ?? path) : id}`;
     if (!this.scanned.has(key)) {
       const { file } = readSourceFile(tree, path, path);
-      let body: AnyBody | undefined;
-      this.scanned.set(key, file && { text: file.text, body: () => (body ??= parseSource(file).body) });
+      this.scanned.set(key, file && { text: file.text, body: () => this.loader.parse(tree, path, path).body! });
     }
     return this.scanned.get(key);
   }
+}
+
+function variableBlocks(file: ScannedFile): readonly AnyBlock[] {
+  return splitBody(file.body(), VARIABLE_BLOCKS, []).blocks;
 }

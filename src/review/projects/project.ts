@@ -27,7 +27,7 @@ export interface Project {
   readonly name: string;
   /** In the head, unless the project is deleted. */
   readonly dir: string;
-  /** A `module` is a directory that nothing calls, and is only validated. */
+  /** A `module` is a directory that nothing here calls. Its variables are terms, and it has no state. */
   readonly role: 'root' | 'module';
   /** A stack's deployment, which `workspace` names, or as a `module` a stack that has none. */
   readonly isStack?: boolean;
@@ -46,6 +46,12 @@ export interface Project {
   /** Shell commands to run in `dir` before a real plan or apply. */
   readonly prepare?: readonly string[];
   readonly workspace: string;
+  /** Its variable files or its workspace come from evidence and not from the settings, so its state is not known. */
+  readonly isGuess?: boolean;
+  /** It covers whatever the other environments of its directory do not, and may never be deployed so. */
+  readonly isFallback?: boolean;
+  /** Set where the preview does not know the workspace: those that it cannot be, since they are projects of their own. */
+  readonly anyWorkspaceBut?: readonly string[];
   /** Whether a backend or a real engine shows that the project has state, which deleting it would leave behind. */
   readonly hasState: boolean;
   /** Each is a file, or `key=value`. */

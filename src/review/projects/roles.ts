@@ -1,4 +1,5 @@
 /** Which directories are projects, and which of the base's became which of the head's. */
+import { posix } from 'node:path';
 import type { Layout, Layouts } from './layout';
 import type { Project } from './project';
 import { stateIdentity } from './state-identity';
@@ -12,13 +13,17 @@ export interface Placement {
 
 type Roles = Map<string, Project['role']>;
 
-const UNDER_MODULES = /(^|\/)_?modules(\/|$)/;
+const UNDER_MODULES = /(^|\/)(_|(tf|terraform)[_-])?modules(\/|$)/;
+const UNDER_TESTS = /(^|\/)(tests|testdata|fixtures|test(?=\/(fixtures?|setup|unit|integration)\b))(\/|$)/;
+const UNDER_EXAMPLES = /(^|\/)(examples?|test)(\/|$)/;
 
 /** `declared` directories are projects whatever calls them. */
 export function placeProjects(layouts: Layouts, declared: ReadonlySet<string>): Placement[] {
   const { base, head } = layouts;
-  const before = rolesIn(base, declared);
-  const after = rolesIn(head, declared);
+  const isSupport = (dir: string): boolean =>
+    !declared.has(dir) && [base, head].every((layout) => !layout.modules.has(dir) || onlySupportsOthers(dir, layout));
+  const before = rolesIn(base, declared, isSupport);
+  const after = rolesIn(head, declared, isSupport);
   const looksLikeRoot = (layout: Layout, dir: string): boolean => {
     const { backend, configuresProviders, deployments } = layout.outline(dir);
     return declared.has(dir) || backend !== undefined || configuresProviders || deployments.length > 0;
@@ -39,12 +44,36 @@ export function placeProjects(layouts: Layouts, declared: ReadonlySet<string>): 
     (dir) =>
       before.get(dir) === 'root' && after.get(dir) !== 'root' && (!head.modules.has(dir) || looksLikeRoot(base, dir)),
   );
+  for (const [dir, role] of before)
+    if (role === 'module' && !head.modules.has(dir)) placements.push({ role, base: dir });
   return [...placements, ...pairMoves(layouts, removed, added)];
 }
 
-function rolesIn(layout: Layout, declared: ReadonlySet<string>): Roles {
-  const dirs = [...layout.modules.keys()];
-  const called = new Set(dirs.flatMap((dir) => layout.callsOf(dir).dirs.filter((other) => other !== dir)));
+/** A directory of files that projects link to, or of declarations that they copy, is deployed only as part of them. */
+function onlySupportsOthers(dir: string, layout: Layout): boolean {
+  if (layout.modules.size === 1 || layout.automaticFiles(dir).some((path) => !layout.isLinkTarget(path))) return false;
+  const files = layout.modules.get(dir)!;
+  const backendFile = layout.outline(dir).backend?.location?.path;
+  if (backendFile !== undefined && !layout.isLinkTarget(backendFile)) return false;
+  const isBare = !layout.declaresObjects(dir) && layout.filesMatching(dir, /^(variable|locals|provider)\b/m).length > 0;
+  return (
+    (isBare && !UNDER_MODULES.test(dir)) || files.filter((path) => layout.isLinkTarget(path)).length * 2 > files.length
+  );
+}
+
+/** A test's call leaves a directory what it was. So does an example's, if the directory has values of its own. */
+function makesModule(caller: string, callee: string, layout: Layout): boolean {
+  const lies = (pattern: RegExp): boolean =>
+    pattern.test(posix.relative(`/${callee}`, `/${caller}`)) && !pattern.test(callee);
+  if (caller === callee || (lies(UNDER_TESTS) && !layout.outline(caller).backend)) return false;
+  return !lies(UNDER_EXAMPLES) || layout.automaticFiles(callee).length === 0;
+}
+
+function rolesIn(layout: Layout, declared: ReadonlySet<string>, isSupport: (dir: string) => boolean): Roles {
+  const dirs = [...layout.modules.keys()].filter((dir) => !isSupport(dir));
+  const called = new Set(
+    dirs.flatMap((dir) => layout.callsOf(dir).dirs.filter((other) => makesModule(dir, other, layout))),
+  );
   const roles: Roles = new Map();
   const uncalledRole = (dir: string): Project['role'] => (UNDER_MODULES.test(dir) ? 'module' : 'root');
   for (const dir of dirs) {

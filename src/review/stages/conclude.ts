@@ -14,6 +14,8 @@ export interface Expected {
 /** Plain data. */
 export interface Previewed extends Expected {
   readonly review: Review;
+  /** Those of `selection.also` that the change itself does not affect. */
+  readonly unaffected?: readonly string[];
 }
 
 /** Those that are found from one project alone, before its result is made. */

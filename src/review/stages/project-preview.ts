@@ -1,26 +1,29 @@
 import { hasErrors, warning } from '../../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../../language/diagnostics-json';
-import { symbolic } from '../../language/values/term';
-import { STRING } from '../../language/values/types';
-import { NOT_NULL, type UnknownValue } from '../../language/values/value';
 import type { ModuleLoader } from '../../runtime/config/loader';
 import type { PackageFinder } from '../../runtime/sources/module-resolver';
 import type { ReviewContext, ReviewRequest } from '../context';
-import type { PreviewEngine, PreviewRequest, PreviewResult, PreviewSide } from '../preview/request';
 import { failureDiagnostic } from '../failure';
+import type { BlindSpots } from '../findings/coverage/unpreviewed';
 import type { ProjectFacts } from '../findings/hazards/facts';
+import { assumedEnvironment } from '../preview/inputs/assumed-environment';
+import { previewRequest } from '../preview/project-request';
 import { ProjectModules } from '../preview/project-modules';
+import type { PreviewEngine, PreviewResult } from '../preview/request';
+import { isValueForOthers } from '../projects/environments/shared-values';
+import type { Backend } from '../projects/outline';
+import { configuredBackend } from '../projects/state-identity';
 import { projectResult } from './project-result';
-import { Changes } from '../projects/changes';
-import { changedReads } from '../projects/impact';
-import type { Layouts } from '../projects/layout';
+import type { Layout, Layouts } from '../projects/layout';
 import type { Project } from '../projects/project';
-import type { Move, ProjectResult } from '../result';
+import type { ProjectResult } from '../result';
 
 export interface PreviewScope {
   readonly request: ReviewRequest;
   readonly context: ReviewContext;
   readonly layouts: Layouts;
+  /** All that were discovered, affected or not. */
+  readonly projects: readonly Project[];
   readonly fetchPackage: PackageFinder;
   readonly loader: ModuleLoader;
 }
@@ -28,126 +31,64 @@ export interface PreviewScope {
 /** What only a preview can tell of a project, kept to find hazards in whichever plan it ends up with. */
 export type PreviewFacts = Pick<ProjectFacts, 'name' | 'deleted' | 'addedMoves' | 'backends' | 'opaqueModules'>;
 
-export interface ProjectPreview {
+export interface ProjectPreview extends Pick<PreviewResult, 'replan' | 'editedBlocks'> {
   /** With what it read. */
   readonly project: Project;
   readonly result: ProjectResult;
   readonly facts: PreviewFacts;
+  readonly blindSpots: BlindSpots;
 }
 
 /** Never throws: whatever goes wrong fails this project alone. */
 export async function previewOne(project: Project, scope: PreviewScope): Promise<ProjectPreview> {
-  const modules = new ProjectModules(project, scope.request, scope.context, scope.fetchPackage);
-  const outcome = await evaluate(project, modules, scope).catch(async (cause: unknown) => ({
-    result: await projectResult(
-      project,
-      'preview',
-      { plan: null, diagnostics: [failureDiagnostic(cause)] },
-      scope.context,
-    ),
-    facts: { name: project.name },
-  }));
-  return { ...outcome, project: { ...project, reads: modules.recordedReads() } };
-}
-
-async function evaluate(
-  project: Project,
-  modules: ProjectModules,
-  scope: PreviewScope,
-): Promise<Omit<ProjectPreview, 'project'>> {
-  const previewProject = await loadPreview(project);
   const { request, context, layouts } = scope;
-  const validateOnly = project.role === 'module';
-  const exists = (side: 'base' | 'head', path: string): boolean => request[side].tree.tryTrace(path)?.kind === 'file';
-  const generated = project.head?.varFiles.filter((path) => !exists('head', path) && !exists('base', path)) ?? [];
-  const sideOf = (side: 'base' | 'head'): PreviewSide | undefined => {
-    const { providerSchema } = project;
-    return (
-      project[side] && {
-        modules: modules.resolver(side),
-        varFiles: project[side].varFiles.filter((path) => !generated.includes(path)),
-        providerSchema:
-          side === 'head' || (providerSchema && exists(side, providerSchema)) ? providerSchema : undefined,
-      }
+  const modules = new ProjectModules(project, request, context, scope.fetchPackage, layouts);
+  const finish = async (found: PreviewResult): Promise<ProjectPreview> => {
+    const { locations, addedMoves, opaqueModules, replan, editedBlocks, gaps = [] } = found;
+    const { base, head } = modules.files;
+    const diagnostics = found.diagnostics.filter(
+      (fault) => !isValueForOthers(fault, project, scope.projects, layouts.head),
     );
+    if (modules.wasRefused && !hasErrors([...diagnostics, ...(found.inherited ?? [])]))
+      diagnostics.push(hiddenRefusal());
+    const assumptions = [...assumedEnvironment(project, layouts), ...(found.assumptions ?? [])];
+    const shown = { ...found, diagnostics, assumptions, unseenEdits: editedBlocks?.unseen };
+    return {
+      project: { ...project, reads: modules.recordedReads() },
+      result: await projectResult(project, 'preview', shown, context, { locations, replan }),
+      facts: {
+        name: project.name,
+        deleted: !project.head && project.role === 'root',
+        addedMoves,
+        opaqueModules,
+        backends: backendsOf(project, layouts),
+      },
+      blindSpots: {
+        gaps,
+        unreadable: new Map([...base.unreadable, ...head.unreadable]),
+        readsComputedPath: base.readsComputedPath || head.readsComputedPath,
+      },
+      replan,
+      editedBlocks,
+    };
   };
-  let workspace: PreviewRequest['workspace'] = project.workspace;
-  const preview = (extraMoves: readonly Move[], overrides: Partial<PreviewRequest> = {}): Promise<PreviewResult> =>
-    previewProject({
-      base: validateOnly ? undefined : sideOf('base'),
-      head: sideOf('head'),
-      workspace,
-      assume: new Map(Object.entries(project.assume)),
-      validateOnly,
-      extraMoves,
-      loader: scope.loader,
-      isUntouched: () =>
-        changedReads({ ...project, reads: modules.recordedReads() }, new Changes(request.base, request.head)).length ===
-        0,
-      now: context.now,
-      ...overrides,
+  try {
+    return await finish(await (await loadPreview(project))(previewRequest(project, modules, scope)));
+  } catch (cause) {
+    return finish({
+      plan: null,
+      diagnostics: [failureDiagnostic(cause)],
+      locations: {},
+      addedMoves: [],
+      opaqueModules: [],
     });
-
-  let found = await preview([]);
-  if (
-    hasErrors(found.diagnostics) &&
-    !project.isStack &&
-    workspace === 'default' &&
-    layouts.head.readsWorkspace(project.dir)
-  ) {
-    // If the base fails in the default workspace too, this change is not the cause: the project lives in others.
-    const base = sideOf('base');
-    if (!base || hasErrors((await preview([], { base: undefined, head: base })).diagnostics)) {
-      workspace = anyWorkspace();
-      found = await preview([]);
-    }
   }
-  if (modules.lopsided) found = await preview([]);
-  const { plan, components, locations, addedMoves, opaqueModules } = found;
-  const diagnostics = [
-    ...found.diagnostics.filter((fault) => !isSpareSharedValue(fault, project)),
-    ...generated.map(missingVariableFile),
-  ];
-  if (workspace !== project.workspace && !hasErrors(diagnostics)) diagnostics.push(workspaceNotKnown());
-  if (modules.wasRefused && !hasErrors(diagnostics)) diagnostics.push(hiddenRefusal());
-  const result = await projectResult(project, 'preview', { plan, diagnostics, components }, context, {
-    locations,
-    replan: (moves) => preview(moves).then((moved) => (hasErrors(moved.diagnostics) ? null : moved.plan)),
-  });
-  const facts = {
-    name: project.name,
-    deleted: !project.head,
-    addedMoves,
-    opaqueModules,
-    backends: backendsOf(project, layouts),
-  };
-  return { result, facts };
 }
 
 async function loadPreview({ isStack, role, workspace }: Project): Promise<PreviewEngine> {
   if (!isStack) return (await import('../preview/preview')).previewProject;
   const { previewDeployment } = await import('../preview/stacks/preview');
   return (request) => previewDeployment(request, role === 'root' ? workspace : undefined);
-}
-
-/** The files before a project's last are usually shared, and hold values for other projects too. */
-function isSpareSharedValue({ summary, range }: JsonDiagnostic, { head }: Project): boolean {
-  return (
-    summary === 'Value for undeclared variable' &&
-    Boolean(range && head?.varFiles.slice(0, -1).includes(range.filename))
-  );
-}
-
-function anyWorkspace(): UnknownValue {
-  const origin = { identity: 'terraform.workspace', address: 'terraform.workspace' };
-  return symbolic({ kind: 'origin', origin }, STRING, NOT_NULL);
-}
-
-function workspaceNotKnown(): JsonDiagnostic {
-  const detail =
-    'This configuration fails in the default workspace, so it was previewed for any workspace. ' +
-    'For exact values, list the project once per workspace in the settings.';
-  return toJsonDiagnostic(warning('The workspace is not known', detail));
 }
 
 /** The path is not named, since it may have been made from a secret. */
@@ -158,17 +99,14 @@ function hiddenRefusal(): JsonDiagnostic {
   return toJsonDiagnostic(warning('A path outside the repository was not read', detail));
 }
 
-function missingVariableFile(path: string): JsonDiagnostic {
-  const detail = `The settings name ${path}, which is not in the repository. The preview goes without its values.`;
-  return toJsonDiagnostic(warning('Variable file not found', detail));
-}
-
 function backendsOf(project: Project, layouts: Layouts): ProjectFacts['backends'] {
   const { base, head, role } = project;
   if (!base || !head || role !== 'root') return undefined;
-  const before = layouts.base.backendOf(project, base.dir);
+  const backendIn = (layout: Layout, dir: string): Backend | null =>
+    layout.backendOf(project, dir) ? configuredBackend(project, dir, layout) : null;
+  const before = backendIn(layouts.base, base.dir);
   return {
-    base: before ? { ...before, location: before.location && { ...before.location, revision: 'base' } } : null,
-    head: layouts.head.backendOf(project, head.dir) ?? null,
+    base: before && { ...before, location: before.location && { ...before.location, revision: 'base' } },
+    head: backendIn(layouts.head, head.dir),
   };
 }

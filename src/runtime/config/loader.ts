@@ -55,7 +55,8 @@ export class ModuleLoader {
     return this.modules.get(shownDir, files, () => assembleModule(files));
   }
 
-  private parse(tree: SourceTree, path: string, shownName: string): ParsedFile {
+  /** For those who look at a file before any module is loaded. */
+  parse(tree: SourceTree, path: string, shownName: string): ParsedFile {
     const bytes = readBytes(tree, path, shownName);
     if (!(bytes instanceof Uint8Array)) return { body: undefined, diagnostics: [bytes] };
     return this.files.get(shownName, bytes, () => parseBytes(shownName, bytes));

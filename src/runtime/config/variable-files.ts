@@ -27,7 +27,16 @@ export function readVariableFile(tree: SourceTree, path: string, shownName = pat
   return { values: new Map(), diagnostics: [{ ...bytes, title: 'Failed to read variables file' }] };
 }
 
+/** A tree that keeps a file's bytes has it parsed once, however many projects read it. */
+const parsedFiles = new WeakMap<Uint8Array, Map<string, VariableFile>>();
+
 export function parseVariableFile(name: string, bytes: Uint8Array): VariableFile {
+  const byName = parsedFiles.get(bytes) ?? new Map<string, VariableFile>();
+  if (!byName.has(name)) parsedFiles.set(bytes, byName.set(name, readValues(name, bytes)));
+  return byName.get(name)!;
+}
+
+function readValues(name: string, bytes: Uint8Array): VariableFile {
   const parsed = parseBytes(name, bytes, true);
   const diagnostics = [...parsed.diagnostics, ...(parsed.body ? declarationsIn(parsed.body) : [])];
   if (!parsed.body || hasErrors(diagnostics)) return { values: new Map(), diagnostics };

@@ -70,7 +70,7 @@ function resourceChange(change: ResourceChange, encode: ChangeEncoder): JsonReso
   };
 }
 
-function importSource({ id, identity }: NonNullable<ResourceChange['importing']>): JsonChange['importing'] {
+export function importSource({ id, identity }: NonNullable<ResourceChange['importing']>): JsonChange['importing'] {
   if (id?.kind === 'string') return { id: id.value };
   return identity && isWhollyKnown(identity) ? { identity: valueToJson(identity) } : { unknown: true };
 }

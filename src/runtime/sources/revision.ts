@@ -14,6 +14,8 @@ export interface Revision {
   readonly tree: ConfinedTree;
   /** Every file, link and submodule, with an id that is equal across revisions when the content is. */
   readonly files: ReadonlyMap<string, string>;
+  /** The files whose mode lets them be run, if that is known. */
+  readonly executables?: ReadonlySet<string>;
   readonly commit?: string;
   /** Where the files are, if they are on disk. */
   readonly directory?: string;

@@ -44,18 +44,15 @@ function unmanagedResources({ deleted, plan, dir, locations }: ProjectFacts): Ha
   ];
 }
 
-/** Names those that the change touches, if it touches any. */
+/** Only those that the change touches. */
 function opaqueModules({ plan, opaqueModules: all = [] }: ProjectFacts): Hazard[] {
-  if (all.length === 0) return [];
-  const changes = (plan ? managedChanges(plan) : []).filter(isEffective);
+  const changes = (plan && all.length > 0 ? managedChanges(plan) : []).filter(isEffective);
   const changed = new Set(changes.map(({ address }) => declarationOf(address)));
-  const touched = all.filter(({ address }) => changed.has(declarationOf(address)));
-  const modules = touched.length > 0 ? touched : all;
+  const modules = all.filter(({ address }) => changed.has(declarationOf(address)));
+  if (modules.length === 0) return [];
   const reasons = [...new Set(modules.map(({ reason }) => reason))].slice(0, 3).join(' ');
   const consequence =
-    touched.length > 0
-      ? 'Only sources and inputs were compared, so the resources within may change in ways not shown here.'
-      : 'Only sources and inputs were compared, and those are unchanged.';
+    'Only sources and inputs were compared, so the resources within may change in ways not shown here.';
   return [
     {
       kind: 'opaque-module',

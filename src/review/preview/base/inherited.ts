@@ -1,8 +1,11 @@
 /** Tells the faults that a change causes from those that the base has for the same cause. */
 import { posix } from 'node:path';
-import type { Diagnostic } from '../../../language/diagnostics';
+import { distinctDiagnostics, type Diagnostic } from '../../../language/diagnostics';
 import { sourceText } from '../../../language/source';
-import { isWithin, parentOf } from '../../../runtime/sources/paths';
+import { isConfigurationFile } from '../../../runtime/config/files';
+import { isWithin, nameOf, parentOf } from '../../../runtime/sources/paths';
+import type { PlannedSide } from '../side';
+import type { DeployedBase } from './applied-base';
 
 /** The diagnostics of one revision of a project, and the directory that it has there. */
 export interface Faults {
@@ -28,6 +31,40 @@ export function attribute(head: Faults, base: Faults | undefined): Attributed {
     (isOld ? found.inherited : found.caused).push(diagnostic);
   }
   return found;
+}
+
+/** `invalid` is what validating the head found. The base is validated only if its plan leaves some of that unexplained. */
+export async function attributeFaults(
+  head: PlannedSide,
+  invalid: readonly Diagnostic[],
+  base: DeployedBase | undefined,
+  isModule: boolean,
+): Promise<Attributed> {
+  // A module's caller passes providers, and a file that cannot be read may declare anything.
+  const unreadDirs = new Set([...(head.files?.unreadable.keys() ?? [])].filter(isDeclaring).map(parentOf));
+  const isSupplied = ({ code, range }: Diagnostic): boolean =>
+    (code === 'provider-config-missing' && (isModule || unreadDirs.size > 0)) ||
+    ((code === 'undeclared-reference' || code === 'undeclared-value') &&
+      unreadDirs.has(parentOf(range?.file.name ?? '')));
+  // Planning meets again what validation found, and may word it differently.
+  const places = new Set(invalid.map(placeOf));
+  const all = [...invalid, ...head.diagnostics.filter((fault) => !places.has(placeOf(fault)))];
+  const faults = { dir: dirOf(head), diagnostics: distinctDiagnostics(all).filter((fault) => !isSupplied(fault)) };
+  const found = attribute(faults, base && { dir: dirOf(base), diagnostics: base.faults });
+  if (!base || !found.caused.some((fault) => invalid.includes(fault))) return found;
+  return attribute(faults, { dir: dirOf(base), diagnostics: [...base.faults, ...(await base.evaluator.validate())] });
+}
+
+function placeOf({ severity, title, range }: Diagnostic): string {
+  return [severity, title, range?.file.name, range?.start, range?.end].join('\0');
+}
+
+function isDeclaring(path: string): boolean {
+  return isConfigurationFile(nameOf(path));
+}
+
+function dirOf({ configuration }: PlannedSide): string {
+  return configuration.root.location.dir;
 }
 
 /** Equal for one fault however its block moves within its module, and whatever the other declarations are called. */

@@ -1,7 +1,8 @@
 /** A required variable with no value is taken to be set by CI, unless the change itself shows that it was forgotten. */
 import { error, warning, type Diagnostic } from '../../../language/diagnostics';
 import type { Variable } from '../../../runtime/config/module';
-import type { EvaluatedModules, SiblingValues } from '../request';
+import type { SiblingValues } from '../../projects/environments/shared-values';
+import type { EvaluatedModules } from '../request';
 
 const TITLE = 'No value for required variable';
 

@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 import { valueAt } from '../../../language/values/paths';
 import type { Value } from '../../../language/values/value';
 import type { ModuleLocation } from '../../../runtime/sources/module-resolver';
-import { SourceAccessError, type SourceTree } from '../../../runtime/sources/source-tree';
+import { SourceAccessError, UnavailableError, type SourceTree } from '../../../runtime/sources/source-tree';
 
 const PATH_ARGUMENTS = ['source_dir', 'source_file', 'filename'];
 
@@ -34,6 +34,7 @@ function addContent(hash: Hash, tree: SourceTree, path: string, visited: Set<str
       addContent(hash.update(`\0${name}\0`), tree, posix.join(path, name), visited, depth + 1);
     }
   } catch (cause) {
+    if (cause instanceof UnavailableError) hash.update(cause.version);
     // The provider may be allowed to read what a preview is not; that part stays unknown.
     if (!(cause instanceof SourceAccessError)) throw cause;
   }

@@ -10,9 +10,8 @@ import { asStored, outputChanges } from '../../../runtime/stacks/outputs';
 import { instanceChange } from '../../../runtime/stacks/whole-plan';
 import { comparisonPlan, deletionPlan, type AppliedBase } from '../changes';
 import { encodeWithTerms } from '../encode';
-import { sameArguments } from '../provider/equivalence';
 import { withRepetition } from '../provider/objects';
-import { withoutCredentials } from '../opaque-modules';
+import { sameInput, withoutCredentials } from '../opaque-modules';
 import type { OrderNode } from '../../result';
 import { componentOrder } from './order';
 import type { WalkedSide } from './side';
@@ -73,7 +72,7 @@ function stayingChanges(instance: ComponentInstance, existing: Existing | undefi
   const planned = head.modules.get(instance.address);
   const [before, after] = [existing ? summaryOf(existing.instance) : NULL, summaryOf(instance)];
   // A module that can be seen into tells of its own creation.
-  const differs = existing ? !sameArguments(before, after) : !planned;
+  const differs = existing ? !sameInput(before, after) : !planned;
   const whole = differs ? [wholeChange(instance, existing ? 'update' : 'create', before, after)] : [];
   return changesOf(instance, whole, planned && comparisonPlan(existing?.module, planned));
 }

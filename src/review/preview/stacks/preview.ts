@@ -9,7 +9,10 @@ import { validateStack } from '../../../runtime/stacks/validate';
 import { State } from '../../../runtime/state/state';
 import type { PreviewRequest, PreviewResult } from '../request';
 import { Assumptions } from '../inputs/assumptions';
-import { addUnevaluated, brokenBaseWarning } from '../broken-base';
+import { gapAfter, isIncomplete } from '../base/gaps';
+import { attribute, type Attributed } from '../base/inherited';
+import { addUnevaluated } from '../base/unevaluated-objects';
+import { assumedFiles } from '../inputs/assumed-inputs';
 import { rootMove } from '../preview';
 import type { Comparison } from '../side';
 import { withinComponent } from '../../addresses';
@@ -20,7 +23,7 @@ import { compareDeployment, type Existing, type StackBase } from './comparison';
 import { stackFacts } from './facts';
 import { loadStackSide, walkSide, type Baseline, type StackSide } from './side';
 
-type Outcome = Pick<PreviewResult, 'plan' | 'components'> & { readonly diagnostics: readonly Diagnostic[] };
+type Outcome = Pick<PreviewResult, 'plan' | 'components' | 'gaps' | 'replan'> & Attributed;
 
 export async function previewDeployment(
   request: PreviewRequest,
@@ -31,34 +34,55 @@ export async function previewDeployment(
     loader: request.loader ?? new ModuleLoader(),
     assumptions: new Assumptions(request.assume),
   };
-  const head = request.head && (await loadStackSide(request.head, comparison));
-  const base = request.base && (await loadStackSide(request.base, comparison));
-  const faults = head ? [...head.diagnostics, ...(await validateStack(head.loaded, head.graph, head.environment))] : [];
-  const { diagnostics, ...outcome }: Outcome =
-    hasErrors(faults) || deployment === undefined
-      ? { plan: null, diagnostics: [] }
-      : await compare(base, head, deployment, comparison);
+  const loadSides = async (): Promise<(StackSide | undefined)[]> => [
+    request.head && (await loadStackSide(request.head, comparison)),
+    request.base && (await loadStackSide(request.base, comparison)),
+  ];
+  let [head, base] = await loadSides();
+  if (request.isLopsided?.()) [head, base] = await loadSides();
+  const { caused, inherited, ...outcome } = await compare(base, head, deployment, comparison);
   return {
     ...outcome,
     ...stackFacts(base?.loaded, head?.loaded),
-    diagnostics: distinctDiagnostics([...faults, ...diagnostics]).map(toJsonDiagnostic),
+    diagnostics: caused.map(toJsonDiagnostic),
+    inherited: inherited.map(toJsonDiagnostic),
+    assumptions: assumedFiles(request.head?.files, inherited),
   };
 }
 
+async function validate(side: StackSide | undefined): Promise<Diagnostic[]> {
+  return side ? [...side.diagnostics, ...(await validateStack(side.loaded, side.graph, side.environment))] : [];
+}
+
+/** A stack with no deployment is only validated. */
 async function compare(
   base: StackSide | undefined,
   head: StackSide | undefined,
-  deployment: string,
+  deployment: string | undefined,
   comparison: Comparison,
 ): Promise<Outcome> {
-  const { caveats, ...applied } = await applyBase(base, head, deployment, comparison);
-  const walked =
-    head && (await walkSide(head, deployment, comparison, baselineOf(applied, comparison.request.extraMoves)));
-  const faults = walked?.diagnostics ?? [];
-  if (hasErrors(faults)) return { plan: null, diagnostics: faults };
-  const { plan, components, diagnostics } = compareDeployment(applied, walked);
-  if (hasErrors(diagnostics)) return { plan: null, diagnostics: [...faults, ...diagnostics] };
-  return { plan, components, diagnostics: [...faults, ...caveats, ...comparison.assumptions.unusedWarnings()] };
+  const invalid = await validate(head);
+  const oldInvalid = invalid.length > 0 ? await validate(base) : [];
+  const against = (diagnostics: readonly Diagnostic[], old: readonly Diagnostic[]): Attributed =>
+    attribute(
+      { dir: head?.loaded.root.location.dir ?? '.', diagnostics: distinctDiagnostics(diagnostics) },
+      base && { dir: base.loaded.root.location.dir, diagnostics: old },
+    );
+  const validated = against(invalid, oldInvalid);
+  if (hasErrors(validated.caused) || deployment === undefined) return { plan: null, ...validated };
+
+  const { faults: baseFaults, ...applied } = await applyBase(base, head, deployment, comparison);
+  const planWith = async (moves: readonly Move[]): Promise<Outcome> => {
+    const walked = head && (await walkSide(head, deployment, comparison, baselineOf(applied, moves)));
+    const { caused, inherited } = against([...invalid, ...(walked?.diagnostics ?? [])], [...oldInvalid, ...baseFaults]);
+    if (hasErrors(caused)) return { plan: null, caused, inherited };
+    const { plan, components, diagnostics } = compareDeployment(applied, walked);
+    if (hasErrors(diagnostics)) return { plan: null, caused: [...caused, ...diagnostics], inherited };
+    // A component whose arguments fail is not planned at all.
+    const gaps = hasErrors(inherited) ? gapAfter('head', inherited) : gapAfter('base', baseFaults);
+    return { plan, components, gaps, inherited, caused: [...caused, ...comparison.assumptions.unusedWarnings()] };
+  };
+  return { ...(await planWith([])), replan: async (moves) => (await planWith(moves)).plan };
 }
 
 async function applyBase(
@@ -66,24 +90,24 @@ async function applyBase(
   head: StackSide | undefined,
   deployment: string,
   comparison: Comparison,
-): Promise<StackBase & { caveats: Diagnostic[] }> {
+): Promise<StackBase & { faults: Diagnostic[] }> {
   const components = new Map<string, Existing>();
-  if (!side) return { components, outputs: new Map(), caveats: [] };
+  if (!side) return { components, outputs: new Map(), faults: [] };
   const { claims, modules, outputs, diagnostics } = await walkSide(side, deployment, comparison);
   for (const instance of claims.instances().filter(({ fate }) => fate === 'keep')) {
     const planned = modules.get(instance.address);
     const module = planned && { ...planned, state: stateAsApplied(planned.plan, planned.evaluator) };
-    if (module && hasErrors(module.diagnostics)) {
+    if (module && isIncomplete(module)) {
       const later = head?.loaded.callees.find(
         ({ block, call }) => block === instance.callee.block && !call.removal,
       )?.module;
       const evaluator = later && componentEvaluator(later.configuration, head.environment);
-      await addUnevaluated(module.state, module, evaluator && { evaluator }, comparison.loader);
+      await addUnevaluated(module, evaluator && { evaluator }, comparison.loader);
     }
     components.set(instance.address, { instance, module });
   }
   const faults = [...side.diagnostics, ...side.graph.diagnostics, ...diagnostics];
-  return { components, outputs, caveats: hasErrors(faults) ? [brokenBaseWarning(faults)] : [] };
+  return { components, outputs, faults };
 }
 
 function baselineOf({ components }: StackBase, extraMoves: readonly Move[]): Baseline {

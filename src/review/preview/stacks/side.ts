@@ -21,6 +21,7 @@ export interface StackSide {
   readonly loaded: LoadedStack;
   readonly graph: StackGraph;
   readonly environment: Environment;
+  readonly files: PreviewSide['files'];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -43,7 +44,7 @@ export async function loadStackSide(side: PreviewSide, { request: { now }, loade
   const diagnostics = [...loaded.diagnostics];
   const schemaOf = await readSchemas(side, diagnostics);
   const environment = { inputs: new Map(), now, symbolic: true, schemaOf };
-  return { loaded, graph: new StackGraph(loaded.root, schemaOf), environment, diagnostics };
+  return { loaded, graph: new StackGraph(loaded.root, schemaOf), environment, files: side.files, diagnostics };
 }
 
 /** With no `baseline` this is the base, all of which is taken as applied. */
@@ -68,10 +69,10 @@ export async function walkSide(
     if (callee.opaque || fate !== 'keep') return freeTerm(address, address);
     if (!callee.module || !given) return UNKNOWN;
     const { configuration } = callee.module;
-    const evaluator = componentEvaluator(configuration, environment, given.inputs);
+    const evaluator = componentEvaluator(configuration, { ...environment, survivesErrors: true }, given.inputs);
     const component = { address, providers: providerOracle(instance) };
     const planned = await planSide(
-      { inputs: new Map(), configuration, evaluator, diagnostics: [], component },
+      { inputs: new Map(), configuration, evaluator, diagnostics: [], component, files: side.files },
       comparison,
       baseline?.priorOf(address),
     );

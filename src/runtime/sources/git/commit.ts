@@ -7,17 +7,19 @@ import { records } from './run-git';
 /** A commit, read from the repository's objects with no checkout. */
 export async function commitRevision(repository: GitRepository, commit: string): Promise<Revision> {
   const listing = new Map<string, ListedFile>();
+  const executables = new Set<string>();
   for (const record of records(
     await repository.run(['ls-tree', '-r', '-z', '--full-tree', '--end-of-options', commit]),
   )) {
     const tab = record.indexOf('\t');
     const [mode, , id] = record.slice(0, tab).split(' ');
     listing.set(record.slice(tab + 1), { kind: listedKind(mode!), id: id! });
+    if (mode === '100755') executables.add(record.slice(tab + 1));
   }
   const contents = await listedContents(listing, repository);
   const checkout: Revision['checkout'] = async (workDir, user) =>
     (await import('./checkout')).checkOut(repository, commit, workDir, user);
-  return { ...contents, commit, checkout };
+  return { ...contents, executables, commit, checkout };
 }
 
 export async function listedContents(
