@@ -60,10 +60,7 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
       ...faults.map(toJsonDiagnostic),
     ],
   });
-  const unaffected = selection.also?.filter((name) =>
-    previews.some((one) => one.project.name === name && !one.isAffected),
-  );
-  return { ...previewed, review, unaffected };
+  return { ...previewed, review };
 }
 
 function effectiveSettings({ settings: { settings }, engine }: ReviewRequest): Settings {

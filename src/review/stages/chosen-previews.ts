@@ -5,7 +5,6 @@ import { previewOne, type PreviewScope, type ProjectPreview } from './project-pr
 
 export interface ChosenPreview extends ProjectPreview {
   readonly impact: Impact;
-  readonly isAffected: boolean;
 }
 
 /** One at a time: a preview is bound by the processor, and each has a time budget of its own. */
@@ -33,7 +32,7 @@ export async function previewChosen(scope: PreviewScope, changes: Changes): Prom
       isCertain ||
       (impact.possible &&
         (differs || isConfirmed(preview.project, impact, changes, preview.blindSpots.readsComputedPath)));
-    if (isAffected || isWanted) previews.push({ ...preview, impact, isAffected });
+    if (isAffected || isWanted) previews.push({ ...preview, impact });
   }
   return previews;
 }

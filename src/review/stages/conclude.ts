@@ -14,8 +14,6 @@ export interface Expected {
 /** Plain data. */
 export interface Previewed extends Expected {
   readonly review: Review;
-  /** Those of `selection.also` that the change itself does not affect. */
-  readonly unaffected?: readonly string[];
 }
 
 /** Those that are found from one project alone, before its result is made. */
