@@ -47,7 +47,7 @@ function withheld(name: string, type: Type, mode: FunctionMode): LanguageFunctio
     mode === 'preview' ? symbolic({ kind: 'call', name, operands: given }, type, refinement) : unknownValue(type);
 }
 
-function formatInstant(milliseconds: number): string {
+export function formatInstant(milliseconds: number): string {
   return new Date(milliseconds).toISOString().replace(/\.\d+/, '');
 }
 

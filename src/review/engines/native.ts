@@ -2,6 +2,7 @@
 import { join, posix } from 'node:path';
 import { DiagnosticError, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import { toJsonDiagnostic } from '../../language/diagnostics-json';
+import { formatInstant } from '../../language/functions/impure';
 import type { Module } from '../../runtime/config/module';
 import { readInputs, type InputValues } from '../../runtime/eval/inputs';
 import { applyProject } from '../../runtime/operations/apply-project';
@@ -81,7 +82,7 @@ async function plan(request: EngineRequest): Promise<SavedPlan> {
   if (!saved) return result;
   return {
     ...result,
-    plan: await showPlan(project, saved),
+    plan: { ...(await showPlan(project, saved)), timestamp: formatInstant(saved.origin.time) },
     apply: (onProgress) =>
       loggedApply(request, onProgress, (controls) =>
         withProjectState(

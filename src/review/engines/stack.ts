@@ -1,6 +1,7 @@
 /** The native engine for a stack. A request's workspace names the deployment. */
 import { hasErrors, type Diagnostic } from '../../language/diagnostics';
 import { toJsonDiagnostic, type JsonDiagnostic } from '../../language/diagnostics-json';
+import { formatInstant } from '../../language/functions/impure';
 import { planToJson } from '../../runtime/plan/to-json';
 import { parseComponentAddress } from '../../runtime/stacks/addresses';
 import { applyStack } from '../../runtime/stacks/applier';
@@ -56,7 +57,7 @@ class StackRun {
       changed: component.applyable || deferredChanges(component).length > 0,
     }));
     return {
-      plan: planToJson(wholePlan(plan)),
+      plan: { ...planToJson(wholePlan(plan)), timestamp: formatInstant(plan.time) },
       diagnostics,
       components: componentOrder(instances),
       apply: (onLine) => this.apply(opened, plan, onLine),

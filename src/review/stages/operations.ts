@@ -1,17 +1,15 @@
 /** What changes real state. The caller has checked permissions and holds the project's lock. */
 import assert from 'node:assert';
-import { isAbsolute, posix } from 'node:path';
-import { error, hasErrors } from '../../language/diagnostics';
-import { toJsonDiagnostic, type JsonDiagnostic } from '../../language/diagnostics-json';
+import { DiagnosticError, hasErrors } from '../../language/diagnostics';
+import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { JsonPlan } from '../../runtime/plan/json-plan';
 import type { ReviewContext, ReviewRequest } from '../context';
-import { EngineRunner, type EngineRun } from '../engines/runner';
+import { stateWouldBeLost } from '../engines/backends';
+import { EngineRunner, makePlan, type EngineRun } from '../engines/runner';
 import type { Engine, EngineRequest, RunResult } from '../engines/engine';
 import { failureDiagnostic } from '../failure';
 import { collectSecrets } from '../plans/known-secrets';
 import { redactDiagnostic, secretMasker } from '../plans/redact';
-import { backendSettings } from '../projects/dependencies';
-import { scanRevisions } from '../projects/layout';
 import type { Project } from '../projects/project';
 import { realResult, withRunFaults } from './real-plans';
 import type { Move, ProjectResult } from '../result';
@@ -24,6 +22,8 @@ export interface ApplyOutcome {
   readonly log: readonly string[];
   /** The absolute path of each state that its backend did not take: one, or for a stack one for each component. */
   readonly unsavedStates?: readonly string[];
+  /** The apply failed because such a plan is never applied, as its error says. The reviewed plan is not at fault. */
+  readonly isRefused?: boolean;
 }
 
 /** Plans again, and applies that saved plan only if its digest is the reviewed one. */
@@ -36,13 +36,14 @@ export async function applyProject(
   onProgress: (line: string) => void,
 ): Promise<ApplyOutcome> {
   const project = projectNamed(previewed, name);
-  const { value, diagnostics, unsavedStates } = await changeState(
+  const { value, unsavedStates, ...around } = await changeState(
     project,
     request,
     context,
     async (engine, call): Promise<ApplyOutcome> => {
-      const saved = await engine.plan(call);
+      const saved = await makePlan(engine, call);
       const result = await realResult(project, saved, previewed, context);
+      if (saved.refusal) return { status: 'failed', result: refused(result, saved.refusal), log: [], isRefused: true };
       if (!saved.apply || result.outcome === 'failed') return { status: 'failed', result, log: [] };
       if (result.digest !== reviewedDigest) return { status: 'plan-changed', result, log: [] };
 
@@ -60,9 +61,14 @@ export async function applyProject(
       };
     },
   );
-  const result = await withRunFaults(project, { value: value?.result, diagnostics }, context);
+  const result = await withRunFaults(project, { ...around, value: value?.result }, context);
   const status = value && result.outcome !== 'failed' ? value.status : 'failed';
-  return { status, result, log: value?.log ?? [], unsavedStates };
+  return { status, result, log: value?.log ?? [], unsavedStates, isRefused: value?.isRefused };
+}
+
+/** With no digest, since that is how a caller knows that nothing has begun. */
+function refused(result: ProjectResult, refusal: JsonDiagnostic): ProjectResult {
+  return { ...result, outcome: 'failed', plan: null, digest: null, diagnostics: [refusal] };
 }
 
 export async function moveProjectState(
@@ -98,40 +104,17 @@ function projectNamed({ projects }: Previewed, name: string): Project {
   return project;
 }
 
-async function changeState<T>(
+function changeState<T>(
   project: Project,
   request: ReviewRequest,
   context: ReviewContext,
   work: (engine: Engine, call: EngineRequest) => Promise<T>,
 ): Promise<EngineRun<T>> {
-  if (await keepsStateInCheckout(project, request, context)) return { diagnostics: [stateWouldBeLost(project)] };
   const runner = new EngineRunner(request, context);
-  return runner.run(project, request.settings.settings.limits.apply_minutes, work).finally(() => runner.close());
-}
-
-/** A commit's checkout is removed afterwards, and local state in it would go too, orphaning what was created. */
-async function keepsStateInCheckout(
-  project: Project,
-  { head }: ReviewRequest,
-  { env }: ReviewContext,
-): Promise<boolean> {
-  if (head.directory !== undefined || project.engine === 'preview') return false;
-  const layout = (await scanRevisions(head, head)).head;
-  const backend = layout.backendOf(project, project.dir);
-  if (backend?.type !== 'local') return !backend;
-  const fromEnv = Array.from(
-    (env.TF_CLI_ARGS_init ?? '').matchAll(/-backend-config[= ]["']?([^\s"']+)/g),
-    ([, item]) => (item!.includes('=') ? item! : posix.join(project.dir, item!)),
-  );
-  const overrides = [...fromEnv, ...project.backendConfig].flatMap((item) => backendSettings(item, layout));
-  const settings = { ...backend.settings, ...Object.fromEntries(overrides) };
-  const path = settings[project.workspace === 'default' && !project.isStack ? 'path' : 'workspace_dir'];
-  return typeof path !== 'string' || !isAbsolute(path);
-}
-
-function stateWouldBeLost({ name, isStack }: Project): JsonDiagnostic {
-  const detail =
-    `${name} keeps its state in its own directory, which here is a temporary checkout. ` +
-    `Give it a remote backend, or a local one with an absolute ${isStack ? 'workspace_dir' : 'path'}.`;
-  return toJsonDiagnostic(error('The state would be lost', detail));
+  const guarded: typeof work = (engine, call) => {
+    // A unit's backend is known only after `init`, so its engine makes this check.
+    const lost = project.isUnit ? undefined : stateWouldBeLost(call, project.isStack === true);
+    return lost ? Promise.reject(new DiagnosticError(lost)) : work(engine, call);
+  };
+  return runner.run(project, request.settings.settings.limits.apply_minutes, guarded).finally(() => runner.close());
 }

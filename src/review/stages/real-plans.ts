@@ -1,9 +1,10 @@
 import { hasErrors } from '../../language/diagnostics';
-import type { JsonDiagnostic } from '../../language/diagnostics-json';
+import { toJsonDiagnostic, type JsonDiagnostic } from '../../language/diagnostics-json';
 import { concludeReview } from './conclude';
 import type { ReviewContext, ReviewRequest } from '../context';
-import { EngineRunner, type EngineRun } from '../engines/runner';
-import type { EngineResult } from '../result';
+import { absenceWarnings } from '../engines/absent-files';
+import type { SavedPlan } from '../engines/engine';
+import { EngineRunner, makePlan, type EngineRun } from '../engines/runner';
 import { projectResult } from './project-result';
 import type { Project } from '../projects/project';
 import type { ProjectResult, Review } from '../result';
@@ -17,20 +18,22 @@ export async function planProjects(
   names?: readonly string[],
 ): Promise<Review> {
   const { limits, gate } = request.settings.settings;
-  const byDir = new Map<string, Project[]>();
+  // The projects of one queue take turns.
+  const queues = new Map<string, Project[]>();
   for (const project of previewed.projects) {
     if (project.engine === 'preview' || names?.includes(project.name) === false) continue;
-    if (!byDir.get(project.dir)?.push(project)) byDir.set(project.dir, [project]);
+    const key = project.isUnit ? '' : project.dir;
+    if (!queues.get(key)?.push(project)) queues.set(key, [project]);
   }
 
   const runner = new EngineRunner(request, context);
   const results = new Map<string, ProjectResult>();
-  const queue = byDir.values();
+  const waiting = queues.values();
   const work = async (): Promise<void> => {
-    for (const sharingDir of queue) {
-      for (const project of sharingDir) {
+    for (const queue of waiting) {
+      for (const project of queue) {
         const run = await runner.run(project, limits.plan_minutes, async (engine, call) =>
-          realResult(project, await engine.plan(call), previewed, context),
+          realResult(project, await makePlan(engine, call), previewed, context),
         );
         results.set(project.name, await withRunFaults(project, run, context));
       }
@@ -51,7 +54,7 @@ export async function planProjects(
 /** A real plan has no source locations and is too slow to repeat with each suggested move, so the preview lends both. */
 export async function realResult(
   project: Project,
-  planned: EngineResult,
+  planned: SavedPlan,
   { review }: Previewed,
   context: ReviewContext,
 ): Promise<ProjectResult> {
@@ -64,26 +67,30 @@ export async function realResult(
     ...move,
     verified: verified.has(`${move.from} ${move.to}`),
   }));
-  return { ...result, suggestedMoves };
+  if (!planned.isProvisional) return { ...result, suggestedMoves };
+  return { ...result, suggestedMoves, digest: null, outcome: result.outcome === 'failed' ? 'failed' : 'deferred' };
 }
 
 /** Adds to a result what went wrong around the engine. With no result, that is all there is. */
 export async function withRunFaults(
   project: Project,
-  { value, diagnostics }: EngineRun<ProjectResult>,
+  { value, diagnostics, absent = [] }: EngineRun<ProjectResult>,
   context: ReviewContext,
 ): Promise<ProjectResult> {
   const faults = await projectResult(project, project.engine, { plan: null, diagnostics }, context);
   if (!value) return faults;
   const outcome = hasErrors(diagnostics) ? 'failed' : value.outcome;
-  return { ...value, outcome, diagnostics: [...value.diagnostics, ...faults.diagnostics] };
+  const hints = absenceWarnings(value, absent).map(toJsonDiagnostic);
+  return { ...value, outcome, diagnostics: [...value.diagnostics, ...faults.diagnostics, ...hints] };
 }
 
 /** A project that cannot be planned only because it reads outputs that this change has yet to apply has not failed. */
 function deferredIfWaiting(result: ProjectResult, results: ReadonlyMap<string, ProjectResult>): ProjectResult {
   const pending = result.dependsOn.filter((name) => changesOutputs(results.get(name)));
   const errors = result.diagnostics.filter(({ severity }) => severity === 'error');
-  if (pending.length === 0 || errors.length === 0 || !errors.every(concernsRemoteState)) return result;
+  const restsOnMocks = result.diagnostics.some(({ code }) => code === 'mock-outputs');
+  if (pending.length === 0 || errors.length === 0 || !(restsOnMocks || errors.every(concernsMissingOutput)))
+    return result;
   const waiting: JsonDiagnostic = {
     severity: 'warning',
     summary: 'Waiting for another project',
@@ -98,9 +105,8 @@ function changesOutputs(result: ProjectResult | undefined): boolean {
   return result?.outcome === 'deferred' || outputs.some(({ actions }) => actions[0] !== 'no-op');
 }
 
-function concernsRemoteState({ summary, snippet }: JsonDiagnostic): boolean {
-  const mentions = [snippet?.code, ...(snippet?.values.map(({ traversal }) => traversal) ?? [])].join();
-  const isMissingOutput =
-    /^(Unsupported attribute|Invalid index)$/.test(summary) && mentions.includes('terraform_remote_state');
-  return summary === 'Unable to find remote state' || isMissingOutput;
+function concernsMissingOutput({ code, snippet, detail }: JsonDiagnostic): boolean {
+  if (code !== 'unsupported-attribute' && code !== 'invalid-index') return code === 'remote-state-missing';
+  const mentions = [snippet?.code, ...(snippet?.values.map(({ traversal }) => traversal) ?? []), detail].join();
+  return /terraform_remote_state|\bdependency\.[\w-]+\.outputs\b/.test(mentions);
 }

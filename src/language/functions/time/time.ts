@@ -42,7 +42,7 @@ export function timeFunctions(): FunctionGroup {
   };
 }
 
-function addDuration(text: string, duration: string): string {
+export function addDuration(text: string, duration: string): string {
   const { nanoseconds, offsetMinutes } = parseTimestamp(text, 0);
   return formatTimestamp({ nanoseconds: nanoseconds + parseDuration(duration), offsetMinutes });
 }
@@ -60,7 +60,7 @@ function parseDuration(text: string): bigint {
   return total;
 }
 
-function formatDate(format: string, text: string): string {
+export function formatDate(format: string, text: string): string {
   const timestamp = parseTimestamp(text, 1);
   const fields = dateFields(wallClock(timestamp), timestamp.offsetMinutes);
   return format.replace(DATE_TOKEN, (token, literal?: string, closing?: string) => {

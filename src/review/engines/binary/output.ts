@@ -1,7 +1,7 @@
 /** Reads what `terraform` and `tofu` print. */
 import { posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { hasErrors } from '../../../language/diagnostics';
+import { hasErrors, type DiagnosticCode } from '../../../language/diagnostics';
 import type { JsonDiagnostic } from '../../../language/diagnostics-json';
 import type { ProgramOutput } from './program';
 
@@ -16,6 +16,15 @@ interface Message {
 const PROGRESS_TYPES = /^(apply_(start|complete|errored)|provision_(start|complete|errored)|change_summary)$/;
 const INIT_PREAMBLE = /^Error: \w+ encountered problems during initiali/;
 const LONGEST_DETAIL = 4000;
+
+/** The programs give their diagnostics no codes, so this is the one place that knows their titles. */
+const CODES_BY_TITLE: readonly (readonly [RegExp, DiagnosticCode])[] = [
+  [/^Unsupported attribute$/, 'unsupported-attribute'],
+  [/^Invalid index$/, 'invalid-index'],
+  [/^Unable to find remote state$/, 'remote-state-missing'],
+  [/^Saving a generated plan is currently not supported/, 'plan-not-savable'],
+  [/^Saved plans not allowed for workspaces with a VCS connection/, 'workspace-follows-vcs'],
+];
 
 function parseMessage(text: string): Message {
   try {
@@ -40,14 +49,21 @@ export function diagnosticsOf(command: string, output: ProgramOutput, dir: strin
       .flatMap((line) => (line.includes('"diagnostic"') && parseMessage(line).diagnostic) || []),
   ];
   if (!output.succeeded && !hasErrors(found)) found.push(...plainErrors(command, output));
-  return found.map((diagnostic) => fromRepositoryRoot(diagnostic, dir));
+  return found.map((diagnostic) => withKnownCode(fromRepositoryRoot(diagnostic, dir)));
+}
+
+function withKnownCode(diagnostic: JsonDiagnostic): JsonDiagnostic {
+  const code = CODES_BY_TITLE.find(([title]) => title.test(diagnostic.summary))?.[1];
+  return code ? { ...diagnostic, code } : diagnostic;
 }
 
 /** For commands that have no `-json`, or had none in older versions. */
 function plainErrors(command: string, { stderr, stdout }: ProgramOutput): JsonDiagnostic[] {
-  const text = stripVTControlCharacters(stderr.trim() || stdout).replace(/^[│╷╵] ?/gm, '');
-  const blocks = text.split(/^(?=(?:Error|Warning): )/m).filter((block) => block.startsWith('Error: '));
-  if (blocks.length === 0) {
+  const texts = [stderr, stdout].map((stream) => stripVTControlCharacters(stream).replace(/^[│╷╵] ?/gm, ''));
+  // A remote run's errors are in its log, which is copied to standard output.
+  const blocks = texts.map(errorBlocks).find((found) => found.length > 0);
+  if (!blocks) {
+    const text = texts[0]!.trim() || texts[1]!;
     return [{ severity: 'error', summary: `${command} failed`, detail: text.trim().slice(-LONGEST_DETAIL) }];
   }
   // `init` introduces a faulty configuration with an error that says nothing, and repeats each fault.
@@ -65,6 +81,10 @@ function plainErrors(command: string, { stderr, stdout }: ProgramOutput): JsonDi
       ...(filename === undefined ? {} : { range: { filename, start: at, end: at } }),
     };
   });
+}
+
+function errorBlocks(text: string): string[] {
+  return text.split(/^(?=(?:Error|Warning): )/m).filter((block) => block.startsWith('Error: '));
 }
 
 /** Lines of variable and backend files are not quoted, since they may hold secrets. */

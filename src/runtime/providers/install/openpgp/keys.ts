@@ -7,6 +7,8 @@ import { Cursor } from './packets';
 type Check = (hash: string, signed: Buffer, values: Cursor) => boolean;
 
 export interface PublicKey {
+  readonly fingerprint: string;
+  /** The fingerprint's last 64 bits. */
   readonly id: string;
   readonly algorithm: number;
   readonly verifies: Check;
@@ -35,10 +37,13 @@ export function readPublicKey(body: Buffer): PublicKey | undefined {
   cursor.take(4); // When it was made.
   const algorithm = cursor.unsigned(1);
   const verifies = ALGORITHMS.get(algorithm)?.(cursor);
-  const fingerprint = createHash('sha1')
-    .update(Uint8Array.of(0x99, body.length >> 8, body.length))
-    .update(body);
-  return verifies && { id: fingerprint.digest('hex').slice(-16).toUpperCase(), algorithm, verifies };
+  const fingerprint = createHash('sha1').update(framedKey(body)).digest('hex').toUpperCase();
+  return verifies && { fingerprint, id: fingerprint.slice(-16), algorithm, verifies };
+}
+
+/** A key's packet as fingerprints and signatures cover it. */
+export function framedKey(body: Buffer): Buffer {
+  return Buffer.concat([Uint8Array.of(0x99, body.length >> 8, body.length), body]);
 }
 
 function rsa(material: Cursor): Check {
