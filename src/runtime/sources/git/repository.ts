@@ -82,6 +82,12 @@ export class GitRepository {
     return Promise.all(revisions.map((name) => this.text(['rev-parse', '--verify', `${localRef(name)}^{commit}`])));
   }
 
+  /** Fetches a commit or a ref's tip. Gives its id, then those of its first parents: at most `count`. */
+  async fetchLineage(remote: GitRemote, revision: string, count: number): Promise<string[]> {
+    await this.fetchToDepth(remote, [revision], count);
+    return (await this.text(['rev-list', '--first-parent', `--max-count=${count}`, localRef(revision)])).split('\n');
+  }
+
   /** Fetches every branch and tag with its history, which is the only way to find an abbreviated commit id. */
   async fetchEverything(remote: GitRemote): Promise<void> {
     await this.fetchSpecs(remote, ['+refs/heads/*:refs/all/heads/*', '+refs/tags/*:refs/all/tags/*'], WHOLE_HISTORY);
