@@ -55,7 +55,7 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
     const shown = { ...found, diagnostics, assumptions, unseenEdits: editedBlocks?.unseen };
     return {
       project: { ...project, reads: modules.recordedReads() },
-      result: await projectResult(project, 'preview', shown, context, { locations, replan }),
+      result: await projectResult(project, 'preview', shown, scope, { locations, replan }),
       facts: {
         name: project.name,
         deleted: !project.head && project.role === 'root',

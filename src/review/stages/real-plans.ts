@@ -5,7 +5,7 @@ import type { ReviewContext, ReviewRequest } from '../context';
 import { absenceWarnings } from '../engines/absent-files';
 import type { SavedPlan } from '../engines/engine';
 import { EngineRunner, makePlan, type EngineRun } from '../engines/runner';
-import { projectResult } from './project-result';
+import { projectResult, type ResultScope } from './project-result';
 import type { Project } from '../projects/project';
 import type { ProjectResult, Review } from '../result';
 import type { Previewed } from './conclude';
@@ -33,9 +33,9 @@ export async function planProjects(
     for (const queue of waiting) {
       for (const project of queue) {
         const run = await runner.run(project, limits.plan_minutes, async (engine, call) =>
-          realResult(project, await makePlan(engine, call), previewed, context),
+          realResult(project, await makePlan(engine, call), previewed, { request, context }),
         );
-        results.set(project.name, await withRunFaults(project, run, context));
+        results.set(project.name, await withRunFaults(project, run, { request, context }));
       }
     }
   };
@@ -56,10 +56,10 @@ export async function realResult(
   project: Project,
   planned: SavedPlan,
   { review }: Previewed,
-  context: ReviewContext,
+  scope: ResultScope,
 ): Promise<ProjectResult> {
   const preview = review.projects.find(({ name }) => name === project.name)!;
-  const result = await projectResult(project, project.engine, planned, context, { locations: preview.locations });
+  const result = await projectResult(project, project.engine, planned, scope, { locations: preview.locations });
   const verified = new Set(
     preview.suggestedMoves.filter((move) => move.verified).map(({ from, to }) => `${from} ${to}`),
   );
@@ -75,9 +75,9 @@ export async function realResult(
 export async function withRunFaults(
   project: Project,
   { value, diagnostics, absent = [] }: EngineRun<ProjectResult>,
-  context: ReviewContext,
+  scope: ResultScope,
 ): Promise<ProjectResult> {
-  const faults = await projectResult(project, project.engine, { plan: null, diagnostics }, context);
+  const faults = await projectResult(project, project.engine, { plan: null, diagnostics }, scope);
   if (!value) return faults;
   const outcome = hasErrors(diagnostics) ? 'failed' : value.outcome;
   const hints = absenceWarnings(value, absent).map(toJsonDiagnostic);
