@@ -1,10 +1,13 @@
 import type { Json } from '../../runtime/plan/json-plan';
 import type { EngineName } from '../result';
+import type { Backend } from './outline';
 
 /** A project on one revision. Paths are from the repository's root. */
 export interface ProjectSide {
   readonly dir: string;
   readonly varFiles: readonly string[];
+  /** A Terragrunt unit's, which its directory alone does not show. */
+  readonly backend?: Backend;
 }
 
 /** A `dependency` block of a Terragrunt unit, or a path of its `dependencies` block. */

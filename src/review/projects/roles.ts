@@ -9,6 +9,7 @@ export interface Placement {
   readonly role: Project['role'];
   readonly base?: string;
   readonly head?: string;
+  readonly isUnit?: boolean;
 }
 
 type Roles = Map<string, Project['role']>;
