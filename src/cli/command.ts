@@ -44,7 +44,9 @@ export function defineCommand<const Specs extends FlagSpecs>(
       return await run(parseFlags(args, spec.flags), host);
     } catch (thrown) {
       if (!(thrown instanceof UsageError)) throw thrown;
-      host.stderr.write(`Error: ${thrown.message}\nRun "planwright ${spec.name} --help" for its usage.\n`);
+      const added = Object.keys(host.env).filter((name) => name.startsWith('TF_CLI_ARGS') && host.env[name]);
+      const hint = added.length > 0 ? ` Arguments may also come from ${added.join(' and ')}.` : '';
+      host.stderr.write(`Error: ${thrown.message}${hint}\nRun "planwright ${spec.name} --help" for its usage.\n`);
       return spec.usageExitCode ?? 1;
     }
   };

@@ -63,3 +63,8 @@ function parseBoolean(name: string, text: string): boolean {
   if (/^(?:0|f|false)$/i.test(text)) return false;
   throw new UsageError(`The flag "${name}" takes true or false.`);
 }
+
+export function refuseArguments(positionals: readonly string[]): void {
+  if (positionals.length > 0)
+    throw new UsageError('This command takes no arguments. To work in another directory, use -chdir.');
+}

@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
 import { didYouMean } from '../language/suggestions';
 import { helpTable, isHelpFlag } from './command';
-import { COMMANDS } from './commands';
+import { COMMANDS, MISSING_COMMANDS } from './commands';
 import type { CliHost } from './host';
 
 const WRONG_USAGE = 2;
+/** Terraform's environment variables, such as `TF_CLI_ARGS`, are not meant for these. */
+const OWN_COMMAND = /^(?:review|render|drift|import-atlantis|serve|version|stack .*)$/;
 
 /** Runs one command line, and gives its exit code. */
 export async function runCli(args: readonly string[], host: CliHost): Promise<number> {
@@ -15,10 +17,20 @@ export async function runCli(args: readonly string[], host: CliHost): Promise<nu
   }
   const words = /^(?:-v|--?version)$/.test(args[0] ?? '') ? ['version', ...args.slice(1)] : args;
   const name = [words.slice(0, 2).join(' '), words[0] ?? ''].find((candidate) => Object.hasOwn(COMMANDS, candidate));
+  const missing = [words.slice(0, 2).join(' '), words[0] ?? ''].find((candidate) =>
+    Object.hasOwn(MISSING_COMMANDS, candidate),
+  );
+  if (missing !== undefined) {
+    host.stderr.write(
+      `Error: Planwright does not have Terraform's command "${missing}". ${MISSING_COMMANDS[missing]}\n`,
+    );
+    return WRONG_USAGE;
+  }
   if (name === undefined) return explainCommands(words, host);
   try {
     const command = await COMMANDS[name]!.load();
-    return await command(words.slice(name.split(' ').length), host);
+    const extra = OWN_COMMAND.test(name) ? [] : (await import('./terraform-environment')).followEnvironment(name, host);
+    return await command([...extra, ...words.slice(name.split(' ').length)], host);
   } catch (thrown) {
     const { reportFailure } = await import('./failure');
     reportFailure(thrown, args, host);

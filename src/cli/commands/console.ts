@@ -1,10 +1,7 @@
 import { createInterface } from 'node:readline';
-import { hasErrors, type Diagnostic } from '../../language/diagnostics';
-import { toJsonDiagnostic } from '../../language/diagnostics-json';
+import type { Diagnostic } from '../../language/diagnostics';
 import { parseExpression } from '../../language/syntax/parse';
 import { isCollectionType, isPrimitiveType, type Type } from '../../language/values/types';
-import { paletteFor } from '../../review/report/colors';
-import { diagnosticsText } from '../../review/report/diagnostics-text';
 import { readInputs } from '../../runtime/eval/inputs';
 import { withConsole, type Evaluate } from '../../runtime/operations/console';
 import { openProject } from '../../runtime/operations/project';
@@ -13,6 +10,7 @@ import { UsageError } from '../flags';
 import type { CliHost } from '../host';
 import { OPERATION_FLAGS } from '../operations/flags';
 import { siteOf } from '../operations/operation';
+import { printDiagnostics } from '../print-diagnostics';
 import { NO_COLOR_FLAG, STATE_FILE_FLAG, readState } from '../state-flags';
 import { valueText } from '../value-text';
 
@@ -31,11 +29,7 @@ export const consoleCommand = defineCommand(
   async ({ flags, positionals, ordered }, host) => {
     if (positionals.length > 0)
       throw new UsageError('This command takes no arguments. It reads expressions from its input.');
-    const show: Show = (diagnostics) => {
-      const palette = paletteFor(host.stderr, host.env, flags['no-color']);
-      host.stderr.write(diagnosticsText(diagnostics.map(toJsonDiagnostic), palette));
-      return !hasErrors(diagnostics);
-    };
+    const show: Show = (diagnostics) => printDiagnostics(host, flags, diagnostics);
     const site = siteOf(host);
     const { inputs, diagnostics } = readInputs(site.tree, site.rootDir, { env: host.env, options: ordered });
     const { project, diagnostics: faults } = await openProject(site, inputs);

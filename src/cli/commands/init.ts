@@ -8,7 +8,7 @@ import { fault } from '../../runtime/state/fault';
 import { initBackend } from '../../runtime/state/init-backend';
 import { openRootBackend, type RootBackend } from '../../runtime/state/open-backend';
 import { defineCommand } from '../command';
-import { UsageError, type ParsedArguments } from '../flags';
+import { UsageError, refuseArguments, type ParsedArguments } from '../flags';
 import type { CliHost } from '../host';
 import { OPERATION_FLAGS } from '../operations/flags';
 import { siteOf } from '../operations/operation';
@@ -68,8 +68,7 @@ export const initCommand = defineCommand(
 );
 
 function checkUsage({ flags, positionals }: InitArguments): void {
-  if (positionals.length > 0)
-    throw new UsageError('This command takes no arguments. To work in another directory, use -chdir.');
+  refuseArguments(positionals);
   if (flags.lockfile && flags.lockfile !== 'readonly')
     throw new UsageError('The flag "lockfile" takes only "readonly".');
   if (flags.lockfile && flags.upgrade)

@@ -1,12 +1,8 @@
-import { writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { DiagnosticError, error } from '../../language/diagnostics';
-import { serializePlan, type SavedPlan } from '../../runtime/plan/saved/plan-file';
+import { serializePlan } from '../../runtime/plan/saved/plan-file';
 import { defineCommand } from '../command';
-import { UsageError } from '../flags';
-import type { CliHost } from '../host';
+import { refuseArguments } from '../flags';
 import { OPERATION_FLAGS, planOptionsOf } from '../operations/flags';
-import { Operation } from '../operations/operation';
+import { Operation, writePlanFile } from '../operations/operation';
 import { withRootState } from '../state-flags';
 
 export const planCommand = defineCommand(
@@ -22,8 +18,7 @@ export const planCommand = defineCommand(
   },
   (args, host) => {
     const { flags, positionals } = args;
-    if (positionals.length > 0)
-      throw new UsageError('This command takes no arguments. To work in another directory, use -chdir.');
+    refuseArguments(positionals);
     return Operation.run(host, args, async (operation) => {
       const options = planOptionsOf(flags);
       const project = await operation.openWorkingProject();
@@ -31,22 +26,11 @@ export const planCommand = defineCommand(
       const saved =
         project &&
         (await withRootState(host, flags, 'plan', (session) => operation.plan(project, session, options), module));
-      if (saved && flags.out) savePlan(host, flags.out, saved);
+      if (saved && flags.out) writePlanFile(host, flags.out, serializePlan(saved));
       if (!saved || saved.plan.errored) return 1;
-      if (flags.out && !flags.json)
+      if (flags.out && !flags.json && !host.env.TF_IN_AUTOMATION)
         operation.view.notice(`Saved the plan. To apply it, run: planwright apply ${JSON.stringify(flags.out)}`);
       return flags['detailed-exitcode'] && (saved.plan.applyable || saved.plan.deferred.length > 0) ? 2 : 0;
     });
   },
 );
-
-function savePlan(host: CliHost, path: string, saved: SavedPlan): void {
-  const text = serializePlan(saved);
-  try {
-    writeFileSync(resolve(host.cwd, path), text, { mode: 0o600 });
-  } catch (cause) {
-    throw new DiagnosticError(
-      error('Failed to write plan file', `${path} cannot be written (${(cause as NodeJS.ErrnoException).code}).`),
-    );
-  }
-}

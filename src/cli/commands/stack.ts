@@ -1,21 +1,30 @@
 import { DiagnosticError, error, hasErrors } from '../../language/diagnostics';
 import { stringifyJson } from '../../language/values/json-text';
+import type { Snapshot } from '../../runtime/plan/saved/snapshot';
 import { applyStack } from '../../runtime/stacks/applier';
 import type { Deployment } from '../../runtime/stacks/config/stack';
 import { StackGraph } from '../../runtime/stacks/eval/graph';
 import { chooseDeployment, openStack, validateOpenStack, type OpenStack } from '../../runtime/stacks/operations';
 import type { StackControls, StackPlan } from '../../runtime/stacks/plan';
+import {
+  openAsPlanned,
+  openWithSnapshot,
+  parseStackPlan,
+  serializeStackPlan,
+  stackStaleness,
+} from '../../runtime/stacks/plan-file';
 import { planStack } from '../../runtime/stacks/planner';
 import { withDeploymentState, type DeploymentState } from '../../runtime/stacks/state/deployment-state';
 import { wholePlan } from '../../runtime/stacks/whole-plan';
+import { fault } from '../../runtime/state/fault';
 import { defineCommand } from '../command';
-import { parseFlags, UsageError, type ParsedArguments } from '../flags';
+import { UsageError, refuseArguments, type ParsedArguments } from '../flags';
 import type { CliHost } from '../host';
 import { OPERATION_FLAGS } from '../operations/flags';
-import { Operation, siteOf } from '../operations/operation';
+import { Operation, readNamedFile, siteOf, writePlanFile } from '../operations/operation';
 import { reportValidation } from '../operations/validation';
 import type { View } from '../operations/view';
-import { LOCK_FLAGS, lockTimeoutOf, NO_COLOR_FLAG } from '../state-flags';
+import { LOCK_FLAGS, NO_COLOR_FLAG, lockTimeoutOf } from '../state-flags';
 
 const STATIC_FLAGS = {
   deployment: { type: 'string', value: 'NAME', help: 'Which deployment; not needed where there is only one' },
@@ -76,19 +85,33 @@ export const stackPlanCommand = defineCommand(
     name: 'stack plan',
     usage: '[options]',
     summary: 'Shows what the next round would change in a deployment. It changes nothing.',
-    flags: PLAN_FLAGS,
+    flags: {
+      ...PLAN_FLAGS,
+      out: { type: 'string', value: 'PATH', help: 'Save the plan, to be applied exactly as it is' },
+      'detailed-exitcode': { type: 'boolean', help: 'Exit with 2 if there are changes, 0 if there are none' },
+    },
   },
-  (args, host) => runRound(host, args, 'plan', () => Promise.resolve(0)),
+  (args, host) =>
+    runRound(host, args, 'plan', ({ operation, deployment, plan }, snapshot) => {
+      const { out, json } = args.flags;
+      if (out) writePlanFile(host, out, serializeStackPlan({ deployment: deployment.name, plan, snapshot }));
+      if (out && !json)
+        operation.view.notice(`Saved the plan. To apply it, run: planwright stack apply ${JSON.stringify(out)}`);
+      return Promise.resolve(args.flags['detailed-exitcode'] && (hasWork(plan) || !plan.complete) ? 2 : 0);
+    }),
 );
 
 export const stackApplyCommand = defineCommand(
   {
     name: 'stack apply',
-    usage: '[options]',
-    summary: 'Plans one round of a deployment, and applies it once approved.',
+    usage: '[options] [PLAN]',
+    summary: 'Applies a saved plan, or plans one round of a deployment and applies it once approved.',
     flags: { ...PLAN_FLAGS, 'auto-approve': { type: 'boolean', help: 'Apply without asking for approval' } },
   },
   (args, host) => {
+    const [path, ...extra] = args.positionals;
+    if (extra.length > 0) throw new UsageError('This command takes at most one argument, a saved plan.');
+    if (path !== undefined) return applySaved(host, args, path);
     const approved = args.flags['auto-approve'];
     if (args.flags.json && !approved)
       throw new UsageError('With -json nobody can be asked for approval. Give -auto-approve.');
@@ -109,22 +132,22 @@ interface Round {
 }
 
 function openHere(host: CliHost, positionals: readonly string[]): Promise<OpenStack> {
-  if (positionals.length > 0)
-    throw new UsageError('This command takes no arguments. To work in another directory, use -chdir.');
+  refuseArguments(positionals);
   return openStack(siteOf(host));
 }
 
 /** Plans under the deployment's lock, shows the plan, and if it has no errors runs `next` under the same lock. */
 function runRound(
   host: CliHost,
-  { flags, positionals }: ParsedArguments<typeof PLAN_FLAGS>,
+  args: ParsedArguments<typeof PLAN_FLAGS>,
   name: string,
-  next: (round: Round) => Promise<number>,
+  next: (round: Round, snapshot: Snapshot) => Promise<number>,
 ): Promise<number> {
-  const defaults = parseFlags([], OPERATION_FLAGS);
-  return Operation.run(host, { ...defaults, flags: { ...defaults.flags, ...flags } }, async (operation) => {
+  const { flags } = args;
+  refuseArguments(args.positionals);
+  return Operation.run(host, Operation.argumentsOf(args), async (operation) => {
     const { view, signal } = operation;
-    const stack = await openHere(host, positionals);
+    const { stack, snapshot } = await openWithSnapshot(siteOf(host));
     view.diagnostics(stack.loaded.diagnostics);
     if (hasErrors(stack.loaded.diagnostics)) return 1;
     const deployment = chooseDeployment(stack.loaded, flags.deployment);
@@ -139,9 +162,45 @@ function runRound(
       );
       if (plan) await showPlan(view, plan);
       view.diagnostics(diagnostics);
-      return plan?.applyable ? next({ operation, stack, deployment, stored, plan }) : 1;
+      return plan?.applyable ? next({ operation, stack, deployment, stored, plan }, snapshot) : 1;
     });
   });
+}
+
+function applySaved(host: CliHost, args: ParsedArguments<typeof PLAN_FLAGS>, path: string): Promise<number> {
+  const { flags } = args;
+  return Operation.run(host, Operation.argumentsOf(args), async (operation) => {
+    const { view, signal } = operation;
+    const saved = parseStackPlan(readNamedFile(host, path), path);
+    const { plan } = saved;
+    if ((flags.deployment ?? saved.deployment) !== saved.deployment) {
+      throw fault(
+        'Saved plan is for another deployment',
+        `The plan was made for the deployment "${saved.deployment}".`,
+      );
+    }
+    if (flags.destroy && plan.mode !== 'destroy') {
+      throw fault("Can't set planning options when applying a saved plan", 'Give -destroy to "planwright stack plan".');
+    }
+    const stack = await openAsPlanned(siteOf(host), saved);
+    view.diagnostics(stack.loaded.diagnostics);
+    if (hasErrors(stack.loaded.diagnostics)) return 1;
+    const deployment = chooseDeployment(stack.loaded, saved.deployment);
+    const locking = { operation: 'apply', lock: flags.lock, lockTimeout: lockTimeoutOf(flags), signal };
+    return withDeploymentState(stack.site, deployment, locking, async (stored) => {
+      const stale = await stackStaleness(plan, stored);
+      view.diagnostics(stale);
+      if (stale.length > 0) return 1;
+      view.loaded(wholePlan(plan));
+      return apply({ operation, stack, deployment, stored, plan });
+    });
+  });
+}
+
+function hasWork({ outputs, components }: StackPlan): boolean {
+  return (
+    [...outputs.values()].some(({ action }) => action !== 'no-op') || components.some(({ applyable }) => applyable)
+  );
 }
 
 function statusListener(view: View): StackControls['onComponent'] {
@@ -169,8 +228,7 @@ async function showPlan(view: View, plan: StackPlan): Promise<void> {
 }
 
 async function isApproved({ operation: { host, mayAsk, signal }, deployment, plan }: Round): Promise<boolean> {
-  const changesOutputs = [...plan.outputs.values()].some(({ action }) => action !== 'no-op');
-  if (!changesOutputs && !plan.components.some(({ applyable }) => applyable)) return true;
+  if (!hasWork(plan)) return true;
   if (!mayAsk) throw new DiagnosticError(error('Approval required', 'Input is switched off. Give -auto-approve.'));
   const question =
     plan.mode === 'destroy'

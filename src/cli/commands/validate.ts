@@ -1,7 +1,7 @@
 import { readInputs } from '../../runtime/eval/inputs';
 import { validateProject } from '../../runtime/operations/validate-project';
 import { defineCommand } from '../command';
-import { UsageError } from '../flags';
+import { refuseArguments } from '../flags';
 import { OPERATION_FLAGS } from '../operations/flags';
 import { siteOf } from '../operations/operation';
 import { reportValidation } from '../operations/validation';
@@ -21,8 +21,7 @@ export const validateCommand = defineCommand(
     },
   },
   async ({ flags, positionals, ordered }, host) => {
-    if (positionals.length > 0)
-      throw new UsageError('This command takes no arguments. To work in another directory, use -chdir.');
+    refuseArguments(positionals);
     const site = siteOf(host);
     const given = readInputs(site.tree, site.rootDir, { env: host.env, options: ordered });
     // Terraform's validate reads no variable file by itself, so a fault in one counts only if values were asked for.

@@ -24,6 +24,20 @@ export const OPERATION_FLAGS = {
   ...STATE_PATH_FLAGS,
 } as const;
 
+const { var: variable, input, parallelism } = OPERATION_FLAGS;
+
+/** Those that `refresh` and `import` have too. */
+export const EVALUATION_FLAGS = {
+  var: variable,
+  'var-file': OPERATION_FLAGS['var-file'],
+  input,
+  parallelism,
+  'compact-warnings': OPERATION_FLAGS['compact-warnings'],
+  ...NO_COLOR_FLAG,
+  ...LOCK_FLAGS,
+  ...STATE_PATH_FLAGS,
+} as const;
+
 export type OperationArguments = ParsedArguments<typeof OPERATION_FLAGS>;
 
 export function parallelismOf({ parallelism }: OperationArguments['flags']): number | undefined {

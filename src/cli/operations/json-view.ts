@@ -124,7 +124,10 @@ export class JsonView implements View {
     this.emit('change_summary', applySummary(tally, destroying), {
       changes: { ...tally, operation: destroying ? 'destroy' : 'apply' },
     });
-    if (destroying) return;
+    if (!destroying) this.outputs(outputs);
+  }
+
+  outputs(outputs: ReadonlyMap<string, StateOutput>): void {
     const entries = Array.from(outputs, ([name, { sensitive, value }]) => {
       return [
         name,

@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { DiagnosticError, error, hasErrors, warning } from '../../language/diagnostics';
 import { checkLimit } from '../../language/limits';
@@ -11,9 +11,10 @@ import type { SavedPlan } from '../../runtime/plan/saved/plan-file';
 import { openDirectory } from '../../runtime/sources/directory-tree';
 import type { StateSession } from '../../runtime/state/session';
 import { currentWorkspace } from '../../runtime/state/workspace';
+import { parseFlags } from '../flags';
 import type { CliHost } from '../host';
 import { contextOf } from '../state-flags';
-import { parallelismOf, type OperationArguments } from './flags';
+import { OPERATION_FLAGS, parallelismOf, type OperationArguments } from './flags';
 import { openView, type View } from './view';
 
 export function siteOf(host: CliHost, workspace = currentWorkspace(host.cwd, host.env)): Site {
@@ -33,6 +34,17 @@ export function readNamedFile(host: CliHost, path: string): string {
   }
 }
 
+/** Only its owner can read it, since it holds sensitive values. */
+export function writePlanFile(host: CliHost, path: string, text: string): void {
+  try {
+    writeFileSync(resolve(host.cwd, path), text, { mode: 0o600 });
+  } catch (cause) {
+    throw new DiagnosticError(
+      error('Failed to write plan file', `${path} cannot be written (${(cause as NodeJS.ErrnoException).code}).`),
+    );
+  }
+}
+
 /** One run of `plan`, `apply` or `destroy`. */
 export class Operation {
   private readonly interrupt = new AbortController();
@@ -43,6 +55,14 @@ export class Operation {
     readonly args: OperationArguments,
     readonly view: View,
   ) {}
+
+  /** For a command that has only some of the flags of `plan`. */
+  static argumentsOf({
+    flags,
+    ...given
+  }: Omit<OperationArguments, 'flags'> & { readonly flags: Partial<OperationArguments['flags']> }): OperationArguments {
+    return { ...given, flags: { ...parseFlags([], OPERATION_FLAGS).flags, ...flags } };
+  }
 
   /** Reports a fault that ends the run as the view does, and turns an interrupt into a graceful stop. */
   static async run(
@@ -98,10 +118,10 @@ export class Operation {
   }
 
   /** The working directory's project, with any required variable that has no value asked for at a terminal. */
-  async openWorkingProject(): Promise<Project | undefined> {
+  async openWorkingProject(rootDir = '.'): Promise<Project | undefined> {
     const site = siteOf(this.host);
     const inputs = this.readInputs(site);
-    const project = inputs && (await this.openProject(site, inputs));
+    const project = inputs && (await this.openProject({ ...site, rootDir }, inputs));
     if (!project) return undefined;
     const missing = [...project.configuration.root.module.variables.values()].filter(
       (variable) => !variable.default && !inputs.has(variable.name),

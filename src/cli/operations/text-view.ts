@@ -64,9 +64,16 @@ export class TextView implements View {
   }
 
   applied({ mode }: Plan, tally: Tally, outputs: ReadonlyMap<string, StateOutput>): void {
-    const heading = (text: string): string => this.palette.bold(this.palette.green(text));
-    this.notice(heading(applySummary(tally, mode === 'destroy')));
-    if (outputs.size > 0) this.host.stdout.write(`\n${heading('Outputs:')}\n\n${printable(outputsText(outputs))}`);
+    this.notice(this.heading(applySummary(tally, mode === 'destroy')));
+    this.outputs(outputs);
+  }
+
+  private heading(text: string): string {
+    return this.palette.bold(this.palette.green(text));
+  }
+
+  outputs(outputs: ReadonlyMap<string, StateOutput>): void {
+    if (outputs.size > 0) this.host.stdout.write(`\n${this.heading('Outputs:')}\n\n${printable(outputsText(outputs))}`);
   }
 
   flush(): void {

@@ -17,6 +17,7 @@ export interface View {
   /** Before a saved plan is applied. */
   loaded(plan: Plan): void;
   applied(plan: Plan, tally: Tally, outputs: ReadonlyMap<string, StateOutput>): void;
+  outputs(outputs: ReadonlyMap<string, StateOutput>): void;
   /** Writes out what is held back. */
   flush(): void;
 }

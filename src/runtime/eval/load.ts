@@ -171,7 +171,8 @@ function hollow(place: ModuleNode): ModuleNode {
   return { ...place, module, children: none, hollow: true };
 }
 
-function providersOf(modules: readonly Module[]): Map<ProviderSource, string[]> {
+/** Each provider that the modules require or use, with the version constraints on it. */
+export function providersOf(modules: readonly Module[]): Map<ProviderSource, string[]> {
   const providers = new Map<ProviderSource, string[]>();
   for (const module of modules) {
     const need = (name: string, constraint?: { readonly text: string }): void => {

@@ -1,7 +1,7 @@
 /** Plans one declared instance of a managed resource. */
 import { compareText } from '../../language/text';
-import { UNKNOWN, unknownValue, type Value } from '../../language/values/value';
-import { WILDCARD, isPlaceholder } from '../addresses/addresses';
+import { UNKNOWN, stringValue, unknownValue, type Value } from '../../language/values/value';
+import { WILDCARD, formatInstance, isPlaceholder } from '../addresses/addresses';
 import type { DesiredInstance } from '../eval/glue';
 import type { DeferralReason } from '../providers/provider';
 import type { PlanContext } from './context';
@@ -19,6 +19,14 @@ export async function planManaged(context: PlanContext, subject: Subject, desire
   const { state, request, ledger } = context;
   if (desired.provider.key === WILDCARD && !request.symbolic) return deferUnplanned(context, subject, desired);
   const stored = state.object(address);
+  if (request.adopted && formatInstance(request.adopted.address) === subject.name) {
+    const { object } = await importObject(context, subject, {
+      id: stringValue(request.adopted.id),
+      identity: undefined,
+    });
+    if (object) state.setObject(address, encodeObject(subject, object));
+    return object?.value ?? UNKNOWN;
+  }
   const importing = stored || context.mode !== 'normal' || isPlaceholder(address) ? undefined : desired.importing;
   let prior: Prior = {};
   if (stored) prior = await refreshObject(context, subject, stored);

@@ -10,8 +10,8 @@ import {
 import { compareText } from '../../language/text';
 import type { Value } from '../../language/values/value';
 import { compareInstances, formatInstance } from '../addresses/addresses';
-import type { PlanningResult } from '../eval/planning';
 import type { DesiredInstance, InstanceResult, ProviderOracle } from '../eval/glue';
+import type { PlanningResult } from '../eval/planning';
 import { PlanContext } from './context';
 import { narrowCreateBeforeDestroy } from './create-before-destroy';
 import { planData } from './data';
@@ -19,7 +19,7 @@ import { Ephemerals } from './ephemeral';
 import { existingObjects } from './existing';
 import { planLeftovers } from './leftovers';
 import { planManaged, unplannedValue } from './managed';
-import { applyMoves } from './moves/apply-moves';
+import { NO_MOVES, applyMoves } from './moves/apply-moves';
 import { declaredMoves, type MoveStatement } from './moves/statements';
 import { validateMoves } from './moves/validate';
 import { changesState, planOutputs } from './outputs';
@@ -47,7 +47,7 @@ export async function createPlan(request: PlanRequest): Promise<PlanResult> {
   const { configuration, targets = [], signal } = request;
   const state = request.state.clone();
   const statements = [...declaredMoves(configuration), ...(request.extraMoves ?? [])];
-  const moves = applyMoves(configuration, statements, state, targets);
+  const moves = request.adopted ? NO_MOVES : applyMoves(configuration, statements, state, targets);
   const removals = new Removals(configuration);
   const context = new PlanContext(request, state, moves.moved);
   const diagnostics = [...optionWarnings(request), ...moves.diagnostics, ...removals.diagnostics];
@@ -215,11 +215,11 @@ function assemble(context: PlanContext, evaluated: Evaluated, diagnostics: Diagn
   };
 }
 
-function optionWarnings({ targets = [] }: PlanRequest): Diagnostic[] {
+function optionWarnings({ targets = [], adopted }: PlanRequest): Diagnostic[] {
   const detail =
     'With -target the plan may leave out changes that the configuration asks for. It is meant for recovering from ' +
     'mistakes, not for everyday use.';
-  return targets.length > 0 ? [warning('Resource targeting is in effect', detail)] : [];
+  return targets.length > 0 && !adopted ? [warning('Resource targeting is in effect', detail)] : [];
 }
 
 function unmatchedReplacements({ request, ledger }: PlanContext): Diagnostic[] {

@@ -55,7 +55,7 @@ async function readObject(context: PlanContext, subject: Subject, known: RemoteO
 export async function importObject(
   context: PlanContext,
   subject: Subject,
-  { id, identity }: ImportRequest,
+  { id, identity }: Pick<ImportRequest, 'id' | 'identity'>,
 ): Promise<Prior> {
   const text = id?.kind === 'string' ? id.value : undefined;
   subject.report({ kind: 'start', operation: 'import', id: text });

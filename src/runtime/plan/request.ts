@@ -20,6 +20,8 @@ export interface PlanOptions {
   readonly targets?: readonly Address[];
   readonly replace?: readonly InstanceAddress[];
   readonly allowDeferral?: boolean;
+  /** For the `import` command, in a refresh-only plan: the object to put into the plan's state. Nothing is moved. */
+  readonly adopted?: { readonly address: InstanceAddress; readonly id: string };
 }
 
 /** What a plan and an apply both take from their host. */

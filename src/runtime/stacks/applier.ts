@@ -2,10 +2,11 @@
 import { join, posix } from 'node:path';
 import { DiagnosticError, error, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import { valueAt } from '../../language/values/paths';
-import { isWhollyKnown, NULL, SENSITIVE, UNKNOWN, withMarks, type Value } from '../../language/values/value';
+import { NULL, SENSITIVE, UNKNOWN, isWhollyKnown, withMarks, type Value } from '../../language/values/value';
 import { applyPlan } from '../apply/applier';
 import { staleness } from '../operations/apply-project';
 import { runProvisioner } from '../provisioners/provisioners';
+import type { StateSession } from '../state/session';
 import type { State } from '../state/state';
 import { formatBlock } from './addresses';
 import {
@@ -22,7 +23,14 @@ import { Evaluation } from './eval/evaluation';
 import { Inventory, type ComponentInstance } from './eval/instances';
 import { walkStack } from './eval/walk';
 import { withRuntime, type OpenStack, type StackRuntime } from './operations';
-import { isLeaving, type ComponentPlan, type ComponentStatus, type StackControls, type StackPlan } from './plan';
+import {
+  isLeaving,
+  type ComponentPlan,
+  type ComponentStatus,
+  type StackControls,
+  type StackPlan,
+  type StateVersion,
+} from './plan';
 import { inReverseOrder } from './reverse-order';
 import { Bookkeeper } from './state/bookkeeper';
 import type { DeploymentState } from './state/deployment-state';
@@ -172,8 +180,7 @@ class Rollout {
     const { configuration } = instance.callee.module!;
     const dir = join(site.dir, posix.relative(site.rootDir, configuration.root.location.dir));
     return this.stored.withComponent(path, 'change', async (session) => {
-      // Locking a state that is not there yet makes some backends write an empty one.
-      const stale = origin!.serial === 0 && session.state.isEmpty ? [] : staleness(origin!, session);
+      const stale = componentStaleness(origin!, session);
       if (stale.length > 0) return { diagnostics: stale };
       return applyPlan({
         ...this.controls,
@@ -203,4 +210,9 @@ class Rollout {
 function isDetermined({ undecided, arguments: given }: ComponentInstance): boolean {
   const configs = Array.from(given!.providers.values(), (passed) => ('config' in passed ? passed.config : passed));
   return undecided.length === 0 && [...given!.inputs.values(), ...configs].every(isWhollyKnown);
+}
+
+export function componentStaleness(planned: StateVersion, session: StateSession): Diagnostic[] {
+  // Locking a state that is not there yet makes some backends write an empty one.
+  return planned.serial === 0 && session.state.isEmpty ? [] : staleness(planned, session);
 }

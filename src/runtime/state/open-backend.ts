@@ -4,7 +4,7 @@ import { valueAt } from '../../language/values/paths';
 import type { Backend as BackendBlock, Module } from '../config/module';
 import { IMPLIED_BACKEND, backendBlockOf, configureBackend, type BackendConfig } from './backend-config';
 import { readBackendRecord } from './backend-record';
-import type { BackendContext, StateStore } from './backends/backend';
+import type { Backend, BackendContext, StateStore } from './backends/backend';
 import { FileStore } from './backends/local/file-store';
 import { STATE_FILE } from './backends/local/local';
 import { createBackend } from './backends/registry';
@@ -35,14 +35,20 @@ export interface RootBackend extends StateHandle {
 
 /** Finds a root module's state. Nothing is locked or read yet. */
 export async function openRootBackend(options: RootBackendOptions): Promise<RootBackend> {
-  const { dir, env, now, backendConfig } = options;
+  const { dir, env, now } = options;
   const workspace = checkWorkspaceName(options.workspace ?? currentWorkspace(dir, env));
+  const backend = await openBackend(options);
+  return { dir, now, workspace, store: withPaths(backend.store(workspace), options), close: () => backend.close() };
+}
+
+/** A root module's backend, with all of its workspaces. The caller closes it. */
+export async function openBackend(options: RootBackendOptions): Promise<Backend> {
+  const { dir, backendConfig } = options;
   const block = await backendBlockOf(dir, options.module);
   const { type, config } = backendConfig
     ? (block && configureBackend(block, backendConfig, dir)) || IMPLIED_BACKEND
     : await initializedBackend(block, options);
-  const backend = await createBackend(type, config, options);
-  return { dir, now, workspace, store: withPaths(backend.store(workspace), options), close: () => backend.close() };
+  return createBackend(type, config, options);
 }
 
 async function initializedBackend(block: BackendBlock | undefined, context: BackendContext): Promise<BackendConfig> {

@@ -73,6 +73,16 @@ export class StateSession implements StateFile {
     return written;
   }
 
+  /** Stores a state from elsewhere, under its own lineage. Its serial rises by one if its content is new here. */
+  async replaceWith({ state, lineage, serial }: StateFile): Promise<void> {
+    const sameContent = serializeBody(state) === serializeBody(this.state);
+    if (this.existed && sameContent && lineage === this.lineage && serial === this.serial) return;
+    this.lineage = lineage;
+    this.serial = sameContent ? serial - 1 : serial;
+    this.storedText = undefined;
+    await this.save(state);
+  }
+
   /** Waits until no write is under way. */
   async settle(): Promise<void> {
     await this.idle;

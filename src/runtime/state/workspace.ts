@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DEFAULT_WORKSPACE, type Environment } from './backends/backend';
 import { fault } from './fault';
@@ -13,6 +13,11 @@ export function currentWorkspace(dir: string, env: Environment): string {
   const path = join(dataDirectory(dir, env), 'environment');
   const name = env.TF_WORKSPACE || (existsSync(path) ? readFileSync(path, 'utf8').trim() : '');
   return checkWorkspaceName(name || DEFAULT_WORKSPACE);
+}
+
+export function selectWorkspace(dir: string, env: Environment, name: string): void {
+  mkdirSync(dataDirectory(dir, env), { recursive: true });
+  writeFileSync(join(dataDirectory(dir, env), 'environment'), name);
 }
 
 /** A name becomes part of a path or a key. */

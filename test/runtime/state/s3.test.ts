@@ -83,6 +83,8 @@ describeWith('moto_server', 'the s3 backend', () => {
     expect(await backend.workspaces()).toEqual(['default', 'blue']);
     expect(String(await backend.store('blue').read())).toBe('content');
     expect(await backend.store('default').read()).toBeUndefined();
+    await backend.deleteWorkspace('blue');
+    expect(await backend.workspaces()).toEqual(['default']);
   });
 
   it('does not take a missing bucket, or a state that its digest disowns, for a good state', async () => {

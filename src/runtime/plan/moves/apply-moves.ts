@@ -18,6 +18,8 @@ export interface MoveOutcome {
   readonly cycles: readonly Diagnostic[];
 }
 
+export const NO_MOVES: MoveOutcome = { moved: new Map(), unmatched: [], diagnostics: [], cycles: [] };
+
 /** Changes `state` by the declared statements and by those that a change of `count` implies. */
 export function applyMoves(
   configuration: Configuration,
@@ -27,7 +29,7 @@ export function applyMoves(
 ): MoveOutcome {
   const statements = [...declared, ...impliedMoves(configuration, state, mentionedBy(declared))];
   const { ordered, cycles } = orderMoves(statements);
-  if (statements.length === 0 || cycles.length > 0) return { moved: new Map(), unmatched: [], diagnostics: [], cycles };
+  if (statements.length === 0 || cycles.length > 0) return { ...NO_MOVES, cycles };
   const relocation = new Relocation(state);
   const matched = new Set(ordered.filter((statement) => relocation.apply(statement)));
   return {

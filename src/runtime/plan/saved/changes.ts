@@ -5,7 +5,7 @@ import type { ResourceChange } from '../plan';
 import type { Packed, ValuePacker } from './values';
 
 /** `true` is the wildcard. */
-type PackedKey = null | true | number | string;
+export type PackedKey = null | true | number | string;
 type PackedAddress = readonly [ResourceMode, string, string, PackedKey, ...(readonly [string, PackedKey])[]];
 
 export interface PackedChange extends Omit<
@@ -21,11 +21,11 @@ export interface PackedChange extends Omit<
   readonly importing?: { readonly id?: Packed; readonly identity?: Packed };
 }
 
-function packKey(key: InstanceKey): PackedKey {
+export function packKey(key: InstanceKey): PackedKey {
   return key === WILDCARD ? true : (key ?? null);
 }
 
-function unpackKey(key: PackedKey): InstanceKey {
+export function unpackKey(key: PackedKey): InstanceKey {
   return key === true ? WILDCARD : (key ?? undefined);
 }
 

@@ -10,6 +10,26 @@ export interface Snapshot {
   readonly directories: Set<string>;
 }
 
+export interface PackedSnapshot {
+  /** Contents are in base64. */
+  readonly files: readonly (readonly [string, string])[];
+  readonly directories: readonly string[];
+}
+
+export function packSnapshot({ files, directories }: Snapshot): PackedSnapshot {
+  return {
+    files: Array.from(files, ([path, bytes]) => [path, Buffer.from(bytes).toString('base64')]),
+    directories: [...directories],
+  };
+}
+
+export function unpackSnapshot({ files, directories }: PackedSnapshot): Snapshot {
+  return {
+    files: new Map(files.map(([path, content]) => [path, Buffer.from(content, 'base64')])),
+    directories: new Set(directories),
+  };
+}
+
 function forwarding(tree: SourceTree): SourceTree {
   return {
     kind: (path) => tree.kind(path),
@@ -42,11 +62,15 @@ export function snapshotting(tree: SourceTree): { tree: SourceTree; finish(): Sn
 }
 
 /** A tree whose configuration files are the snapshot's. Templates and other files are still read from `tree`. */
-export function withSnapshot(tree: SourceTree, { files, directories }: Snapshot): SourceTree {
+export function withSnapshot(
+  tree: SourceTree,
+  { files, directories }: Snapshot,
+  isKept = isConfigurationFile,
+): SourceTree {
   const names = new Map<string, string[]>();
   for (const path of files.keys()) {
     const [dir, name] = [posix.dirname(path), posix.basename(path)];
-    if (isConfigurationFile(name) && !names.get(dir)?.push(name)) names.set(dir, [name]);
+    if (isKept(name) && !names.get(dir)?.push(name)) names.set(dir, [name]);
   }
   const keptKind = (path: string): 'file' | 'directory' | undefined =>
     files.has(posix.normalize(path)) ? 'file' : directories.has(posix.normalize(path)) ? 'directory' : undefined;
@@ -57,9 +81,7 @@ export function withSnapshot(tree: SourceTree, { files, directories }: Snapshot)
     realPath: (path) => (keptKind(path) && !tree.kind(path) ? posix.normalize(path) : tree.realPath(path)),
     list(path) {
       if (keptKind(path) !== 'directory') return tree.list(path);
-      const others = (tree.list(path) ?? []).filter(
-        ({ name, kind }) => kind === 'directory' || !isConfigurationFile(name),
-      );
+      const others = (tree.list(path) ?? []).filter(({ name, kind }) => kind === 'directory' || !isKept(name));
       const kept = (names.get(posix.normalize(path)) ?? []).map((name) => ({ name, kind: 'file' as const }));
       return [...others, ...kept].sort((a, b) => compareText(a.name, b.name));
     },

@@ -49,6 +49,8 @@ export interface StateStore {
 export interface Backend {
   workspaces(): Promise<string[]>;
   store(workspace: string): StateStore;
+  /** Removes a workspace other than the default one, with its state. Absent where there can be no other. */
+  deleteWorkspace?(workspace: string): Promise<void>;
   /** Ends its connections. */
   close(): Promise<void>;
 }

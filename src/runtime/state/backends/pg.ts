@@ -22,6 +22,9 @@ export function pgBackend(settings: BackendSettings, context: BackendContext): B
       return [DEFAULT_WORKSPACE, ...rows.map((row) => row.name)];
     },
     store: (workspace) => new PgStore(database, workspace),
+    async deleteWorkspace(workspace) {
+      await database.query(`DELETE FROM ${database.table} WHERE name = $1`, workspace);
+    },
     close: () => database.close(),
   };
 }

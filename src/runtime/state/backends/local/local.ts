@@ -1,4 +1,4 @@
-import { readdir } from 'node:fs/promises';
+import { readdir, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { unlessMissing } from '../../files';
 import { DEFAULT_WORKSPACE, type Backend, type BackendContext } from '../backend';
@@ -22,6 +22,7 @@ export function localBackend(settings: BackendSettings, context: BackendContext)
           : join(workspaceDir, workspace, STATE_FILE);
       return new FileStore({ path }, context);
     },
+    deleteWorkspace: (workspace) => rm(resolve(context.dir, workspaceDir, workspace), { recursive: true, force: true }),
     close: () => Promise.resolve(),
   };
 }

@@ -40,6 +40,10 @@ export function s3Backend(settings: BackendSettings, context: BackendContext): B
       return [DEFAULT_WORKSPACE, ...names];
     },
     store: (workspace) => new S3Store(bucket, keyOf(workspace), table, settings.flag('use_lockfile')),
+    async deleteWorkspace(workspace) {
+      await bucket.delete(keyOf(workspace));
+      await table?.delete(`${bucket.name}/${keyOf(workspace)}-md5`);
+    },
     close: () => Promise.resolve(),
   };
 }
