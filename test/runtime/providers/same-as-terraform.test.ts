@@ -14,7 +14,8 @@ function comparable(data: unknown) {
 
 /**
  * Where state had not yet marked what the schema calls sensitive, Terraform reports drift though no value differs, and
- * leaves the marks out of `planned_values`. They are compared in the changes and the prior state.
+ * leaves the marks out of `planned_values`. They are compared in the changes and the prior state. docs/native-engine.md
+ * lists these differences.
  */
 function planParts({ resource_changes, resource_drift = [], output_changes, planned_values, prior_state }) {
   const drift = resource_drift.filter(({ change }) => !isDeepStrictEqual(change.before, change.after));

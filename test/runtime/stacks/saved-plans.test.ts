@@ -41,7 +41,7 @@ it('keeps deferred components, and no ephemeral value', async () => {
     'unit/main.tf': `${UNIT}variable "token" {\n ephemeral = true\n default = ""\n}`,
     [DEPLOY]: `store "varset" "secrets" {\n id = "x"\n category = "env"\n}\n${deployment('token = store.varset.secrets.TOKEN')}`,
   };
-  const stack = stackDir(main, files, { TOKEN: 'hunter2' });
+  const stack = stackDir(main, files, { TF_VAR_token: 'hunter2' });
   expect(await stack.plan('-out=p')).toMatchObject({ code: 0, titles: [] });
   expect(readFileSync(join(stack.cwd, 'p'), 'utf8')).not.toContain('hunter2');
   expect(await stack.apply('p')).toMatchObject({ code: 0, statuses: { 'component.a': 'applied' } });

@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { stringValue } from '../../../src/language/values/value';
 import { connectionConfig } from '../../../src/runtime/state/backends/pg-connection';
 import { initBackend } from '../../../src/runtime/state/init-backend';
+import { runInProcess } from '../../support/cli';
 import { scratchDir } from '../../support/files';
 import { startPostgres } from '../../support/postgres';
 import { describeWith } from '../../support/programs';
@@ -44,6 +45,15 @@ describeWith('postgres', 'the pg backend', () => {
     await initBackend({ ...contextIn(dir), backendConfig: [] });
     return dir;
   }
+
+  it('creates, lists and deletes workspaces', async () => {
+    const cwd = await initialized('workspaces');
+    const workspace = async (...args: string[]) => (await runInProcess(['workspace', ...args], { cwd })).stdout;
+    for (const name of ['blue', 'green']) await workspace('new', name);
+    expect(await workspace('list')).toBe('  default\n  blue\n* green\n\n');
+    await workspace('delete', 'blue');
+    expect(await workspace('list')).toBe('  default\n* green\n\n');
+  });
 
   it('creates its table, and locks each workspace by itself', async () => {
     const dir = await initialized("Odd name's");

@@ -46,7 +46,8 @@ export async function installRelease(
   const hash = await place(offer, release, locked, cached ?? target);
   if (cached) await linkPackage(cached, target, hash);
   const signed = offer.kind === 'archive' ? offer.signed : undefined;
-  log(`Installed ${name} (${signed ? `signed, key ID ${signed.keyId}` : 'unauthenticated'})`);
+  const vouched = signed?.keyId ? `signed, key ID ${signed.keyId}` : 'not signed: the registry has no key for it';
+  log(`Installed ${name} (${signed ? vouched : 'unauthenticated'})`);
   return { hashes: [hash, ...(signed?.hashes ?? [])], signed: signed !== undefined };
 }
 

@@ -9,8 +9,8 @@ export type Offer =
       readonly read: () => Promise<Buffer>;
       /** The package must have one of these checksums, if there are any. */
       readonly expected?: readonly string[];
-      /** The checksums of every platform's archive, which the holder of that key vouches for. */
-      readonly signed?: { readonly keyId: string; readonly hashes: readonly string[] };
+      /** The checksums of every platform's archive, which the holder of that key vouches for, or without one the registry. */
+      readonly signed?: { readonly keyId: string | undefined; readonly hashes: readonly string[] };
     };
 
 /** A registry or a mirror. Its methods throw where it fails, with a message that holds no credentials. */
