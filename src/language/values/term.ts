@@ -71,8 +71,11 @@ export function makeTerm(form: TermForm): Term {
   return { ...form, key, pending: firstPending(parts) };
 }
 
-function partsOf(form: Exclude<TermForm, { kind: 'origin' }>): readonly (Value | undefined)[] {
+/** The values that a term is made from. */
+export function partsOf(form: TermForm): readonly (Value | undefined)[] {
   switch (form.kind) {
+    case 'origin':
+      return [];
     case 'member':
       return [form.of, form.name];
     case 'for':

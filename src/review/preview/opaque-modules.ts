@@ -42,6 +42,8 @@ export interface ModuleChange {
 /** An instance on either side. `before` or `after` is null where that side lacks it. */
 export interface OpaqueInstance {
   readonly address: InstanceAddress;
+  /** Set if a move brought it here. */
+  readonly previousAddress?: InstanceAddress;
   readonly before: Value;
   readonly after: Value;
   /** The configurations that this side's call passes, or lets it inherit. */
@@ -110,15 +112,16 @@ export class OpaqueModules {
     return [...this.current.instances(), ...gone].map(({ address }) => {
       const place = descend(this.options.configuration.root, address.module);
       const [before, after] = [valueIn(this.prior, address), valueIn(this.current, address)];
-      return { address, before, after, providers: place?.opaque ? providersOf(place) : [] };
+      const previousAddress = this.moved.get(formatInstance(address))?.from;
+      return { address, previousAddress, before, after, providers: place?.opaque ? providersOf(place) : [] };
     });
   }
 
   /** Those that differ from the base or have moved, as changes whose mode is `module`. */
   changes(): ModuleChange[] {
     const removals = new Removals(this.options.configuration);
-    return this.instances().flatMap(({ address, before, after }) => {
-      const previous = this.moved.get(formatInstance(address))?.from.module;
+    return this.instances().flatMap(({ address, previousAddress, before, after }) => {
+      const previous = previousAddress?.module;
       let action = before.kind === 'null' ? 'create' : sameInput(before, after) ? 'no-op' : 'update';
       if (after.kind === 'null') action = removals.forgets(address) ? 'forget' : 'delete';
       if (action === 'delete' && this.whyPartlyKept(address)) return [];

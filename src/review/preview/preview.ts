@@ -11,7 +11,8 @@ import { applyBase } from './base/applied-base';
 import { editedRefusals, gapAfter, isIncomplete } from './base/gaps';
 import { alwaysFails, attributeFaults, type Attributed } from './base/inherited';
 import { addUnevaluated, withoutCreationsOf } from './base/unevaluated-objects';
-import { comparisonPlan, deletionPlan } from './changes';
+import { caveatFields, type Caveats } from './caveats';
+import { compareSides, deletionPlan } from './changes';
 import { editedBlocks } from './edited-blocks';
 import { addedMoves, locationsOf, opaqueModulesOf } from './facts';
 import { assumedDefaults, assumedFiles, assumedOverrides } from './inputs/assumed-inputs';
@@ -19,7 +20,9 @@ import { Assumptions } from './inputs/assumptions';
 import { missingValues } from './inputs/missing-values';
 import { callersValues, placeholderValues } from './inputs/symbolic-variables';
 import { breakingChanges } from './module-interface';
+import { namedValues } from './named-values';
 import type { PreviewRequest, PreviewResult, PreviewSide } from './request';
+import { schemaFaults } from './schema-check/check';
 import { loadSide, planSide, withTerms, type Comparison, type LoadedRoot, type PlannedSide } from './side';
 
 interface Sides {
@@ -28,7 +31,7 @@ interface Sides {
 }
 
 type Outcome = Omit<PreviewResult, 'diagnostics' | 'inherited' | 'locations' | 'addedMoves' | 'opaqueModules'> &
-  Partial<Attributed>;
+  Partial<Attributed> & { readonly caveats?: Caveats };
 
 export async function previewProject(request: PreviewRequest): Promise<PreviewResult> {
   const comparison = {
@@ -42,17 +45,21 @@ export async function previewProject(request: PreviewRequest): Promise<PreviewRe
   const {
     caused = [],
     inherited = [],
+    plan,
+    caveats,
     ...outcome
-  } = await (head ? compare(base, head, comparison) : remove(base!, comparison));
+  } = await (head ? compare(base, head, { ...comparison, versions: head.versions }) : remove(base!, comparison));
   return {
     ...outcome,
+    ...caveatFields(caveats, base?.versions, head?.versions),
+    plan: plan && { ...plan, variables: namedValues([base, head]) },
     diagnostics: caused.map(toJsonDiagnostic),
     inherited: inherited.map(toJsonDiagnostic),
     hazards: request.isModule && base ? breakingChanges(base.configuration.root, head?.configuration.root) : [],
     evaluated: sides,
     locations: locationsOf(base?.configuration, head?.configuration),
-    addedMoves: head && outcome.plan ? addedMoves(base?.configuration, head.configuration) : [],
-    opaqueModules: head && outcome.plan ? opaqueModulesOf(head.configuration) : [],
+    addedMoves: head && plan ? addedMoves(base?.configuration, head.configuration) : [],
+    opaqueModules: head && plan ? opaqueModulesOf(head.configuration) : [],
   };
 }
 
@@ -98,7 +105,7 @@ async function compare(
       opaque: base?.opaque,
       extraMoves: moves.map(rootMove),
     });
-  const planOf = (planned: PlannedSide): JsonPlan => withoutCreationsOf(unevaluated, comparisonPlan(base, planned));
+  const planOf = (planned: PlannedSide): JsonPlan => withoutCreationsOf(unevaluated, compareSides(base, planned).plan);
 
   const head = await planWith([]);
   const { caused, inherited } = await attributeFaults(head, invalid, earlier, request.isModule);
@@ -108,11 +115,12 @@ async function compare(
   if (hasErrors(caused)) return { plan: null, caused, inherited };
 
   const errors = countErrors(head.diagnostics);
+  const compared = compareSides(base, head);
   return {
-    plan: planOf(head),
-    caused: [...caused, ...assumptions.unusedWarnings()],
+    plan: withoutCreationsOf(unevaluated, compared.plan),
+    caused: [...caused, ...schemaFaults(earlier, head), ...compared.diagnostics, ...assumptions.unusedWarnings()],
     inherited,
-    possibleDestroys: head.opaque.partlyKept(),
+    caveats: compared,
     assumptions: [
       ...assumedDefaults(base, head),
       ...assumedOverrides(placeholders),

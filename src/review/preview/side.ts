@@ -24,18 +24,22 @@ import type { Assumptions } from './inputs/assumptions';
 import { OpaqueModules } from './opaque-modules';
 import { RecordingProviders } from './provider/provider-configs';
 import { StandInProvider } from './provider/stand-in';
+import { ProviderVersions } from './provider/versions';
 
 /** What both sides of one preview share. */
 export interface Comparison {
   readonly request: PreviewRequest;
   readonly loader: ModuleLoader;
   readonly assumptions: Assumptions;
+  /** The head's, if there is one. They choose the tables of facts for both sides. */
+  readonly versions?: ProviderVersions;
 }
 
 export interface LoadedSide {
   readonly inputs: InputValues;
   readonly configuration: Configuration;
   readonly evaluator: Evaluator;
+  readonly versions: ProviderVersions;
   readonly diagnostics: readonly Diagnostic[];
   readonly files?: SuppliedFiles;
   /** Set if the module is an instance of a stack's component, which is given its providers. */
@@ -49,6 +53,7 @@ export interface LoadedRoot extends LoadedSide {
 
 export interface PlannedSide extends LoadedSide, Pick<PlanResult, 'incomplete' | 'imports'> {
   readonly plan: Plan;
+  readonly standIn: StandInProvider;
   readonly providers: RecordingProviders;
   readonly opaque: OpaqueModules;
 }
@@ -72,7 +77,9 @@ export async function loadSide(
   ]);
   const surroundings = { inputs, workspace: request.workspace, now: request.now, symbolic: true };
   const { configuration, diagnostics } = await loadConfiguration(side.modules, { ...surroundings, loader });
-  diagnostics.push(...unmetProviderConstraints(configuration, () => undefined));
+  const versions = await ProviderVersions.read(side.modules.root, configuration.providers);
+  // A module's callers have lock files of their own.
+  diagnostics.push(...unmetProviderConstraints(configuration, (source) => (request.isModule ? undefined : versions.inLockFile(source))));
   const environment: Environment = {
     ...surroundings,
     calledByOthers: request.isModule,
@@ -81,7 +88,7 @@ export async function loadSide(
     schemaOf: await readSchemas(side, diagnostics),
   };
   const evaluator = new Evaluator(configuration, environment);
-  return { inputs, configuration, environment, evaluator, files, diagnostics: [...given.diagnostics, ...diagnostics] };
+  return { inputs, configuration, environment, evaluator, versions, files, diagnostics: [...given.diagnostics, ...diagnostics] };
 }
 
 /** The same side, with terms for more of the variables that have no value. */
@@ -130,7 +137,7 @@ export interface Prior {
 /** With no `prior` this is the base, all of which is taken as applied. */
 export async function planSide(
   loaded: LoadedSide,
-  { request, assumptions }: Comparison,
+  { request, assumptions, versions = loaded.versions }: Comparison,
   prior?: Prior,
 ): Promise<PlannedSide> {
   const { configuration, evaluator, component, files } = loaded;
@@ -138,7 +145,11 @@ export async function planSide(
   const prefix = component ? `${component.address}.` : '';
   const side = prior ? 'head' : 'base';
   const extraMoves = prior?.extraMoves ?? [];
-  const standIn = new StandInProvider({ side, prefix, assumptions, configuration });
+  const standIn: StandInProvider = new StandInProvider(
+    { side, prefix, assumptions, configuration },
+    versions,
+    (provider) => providers.placementOf(provider),
+  );
   const providers = new RecordingProviders(standIn, component?.providers);
   const opaque = new OpaqueModules({ configuration, assumptions, side, prefix }, prior?.opaque, [
     ...declaredMoves(configuration),
@@ -170,6 +181,7 @@ export async function planSide(
     plan,
     incomplete,
     imports,
+    standIn,
     providers,
     opaque,
     diagnostics: distinctDiagnostics([...loaded.diagnostics, ...diagnostics]),

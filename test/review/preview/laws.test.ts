@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { runInProcess } from '../../support/cli';
 import { scratchDir, writeFiles } from '../../support/files';
+import { fill, tree } from './generated-expressions';
 import { preview } from './support';
 
 /** The preview is not told these values; the real plan is. */
@@ -19,72 +20,6 @@ const ENV = {
   TF_VAR_tags: '{ a = "1", b = "2" }',
 };
 
-/** For each type, its forms. A capital letter in angle brackets is a hole for another expression. */
-const FORMS = {
-  S: [
-    ['"a"', '"b"', '"shop"', 'var.name', 'terraform_data.seed.id', 'terraform_data.seed.output'],
-    [
-      '"${<S>}-${<S>}"',
-      'upper(<S>)',
-      '(<B> ? <S> : <S>)',
-      'try(<M>["a"], <S>)',
-      'try(<L>[2], <S>)',
-      'lookup(<M>, <S>, <S>)',
-      'join(",", <L>)',
-      'jsonencode(<M>)',
-      'format("%s/%s", <S>, <S>)',
-      'coalesce(<S>, <S>, "z")',
-      'tostring(length(<L>))',
-      'try(tostring(tonumber(<S>)), <S>)',
-      '"%{ for x in <L> }${x}${<S>}%{ endfor }"',
-      'replace(<S>, "a", <S>)',
-      'element(concat(<L>, ["z"]), 1)',
-      'yamlencode(<L>)',
-      'try(regex("^s.*", <S>), <S>)',
-    ],
-  ],
-  B: [
-    ['true', 'false', 'var.on'],
-    [
-      '(<S> == <S>)',
-      '!<B>',
-      '(<B> && <B>)',
-      '(<B> || <B>)',
-      'contains(<L>, <S>)',
-      'can(<M>["b"])',
-      '(length(<L>) > 1)',
-      'startswith(<S>, "s")',
-    ],
-  ],
-  L: [
-    ['["a"]', '["a", "b"]', 'var.zones', 'slice(var.zones, 0, 2)'],
-    [
-      '[<S>, <S>]',
-      'concat(<L>, <L>)',
-      '[for x in <L> : "${x}${<S>}"]',
-      '[for x in <L> : x if x != <S>]',
-      'keys(<M>)',
-      'values(<M>)',
-      'distinct(<L>)',
-      '(<B> ? <L> : <L>)',
-      'flatten([<L>, <L>])',
-      'compact(<L>)',
-      '[for x in <L> : { v = x }][*].v',
-      'tolist(toset(<L>))',
-    ],
-  ],
-  M: [
-    ['{ a = "1" }', '{ b = "x" }', 'var.tags'],
-    [
-      '{ a = <S>, c = <S> }',
-      'merge(<M>, <M>)',
-      '{ (<S>) = <S> }',
-      '{ for k, v in <M> : k => <S> if <B> }',
-      '{ for i, x in <L> : "k${i}" => x }',
-    ],
-  ],
-};
-
 const RESOURCES = [
   'resource "TYPE" "a" {\n  input = <S>\n}',
   'resource "TYPE" "a" {\n  input = [<M>, <L>]\n}',
@@ -98,28 +33,6 @@ const MODULE = {
   'm/main.tf':
     'variable "value" {}\nresource "terraform_data" "b" {\n  input = var.value\n}\noutput "value" {\n  value = var.value\n}\n',
 };
-
-interface Tree {
-  readonly pick: number;
-  readonly holes: readonly Tree[];
-}
-
-const tree = (depth: number): fc.Arbitrary<Tree> =>
-  fc.record({
-    pick: fc.noBias(fc.nat(1000)),
-    holes: depth === 0 ? fc.constant([]) : fc.array(tree(depth - 1), { minLength: 3, maxLength: 3 }),
-  });
-
-/** Fills the holes of `form`. Leaves are numbered as they are written, and the one numbered `edit.leaf` is changed. */
-function fill(form: string, { holes }: Tree, edit: { leaf: number; seen: number }): string {
-  let next = 0;
-  return form.replace(/<([SBLM])>/g, (_, type) => {
-    const hole = holes[next++];
-    const [leaves, compounds] = FORMS[type];
-    if (hole.holes.length > 0 && hole.pick % 4 > 0) return fill(compounds[hole.pick % compounds.length], hole, edit);
-    return leaves[(hole.pick + (edit.seen++ === edit.leaf ? 1 : 0)) % leaves.length];
-  });
-}
 
 const versions = fc.tuple(tree(3), fc.noBias(fc.nat(1000))).map(([shape, choice]) => {
   const form = RESOURCES[shape.pick % RESOURCES.length];

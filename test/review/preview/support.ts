@@ -30,6 +30,7 @@ export async function preview(base: Files, head: Files, shared: Record<string, s
     titles: project.diagnostics.map(({ severity, summary }) => `${severity}: ${summary}`),
     changes: listed(definite),
     deferred: listed(deferred.map((entry) => entry.resource_change)),
+    doubted: project.possible_destroys.map(({ address }) => address),
     changeOf: (address: string) => all.find((entry) => entry.address === address)?.change,
   };
 }

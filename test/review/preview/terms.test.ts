@@ -40,7 +40,10 @@ describe('terms', () => {
 
   it("change with a data source's arguments, and not with its name", async () => {
     const base = ZONES + thing('zone = data.aws_availability_zones.all.names[0]');
-    expect((await preview(base, base.replace('"available"', '"impaired"'))).changes).toEqual(['update cloud_thing.a']);
+    expect((await preview(base, base.replace('"available"', '"impaired"'))).changes).toEqual([
+      'update cloud_thing.a',
+      'read data.aws_availability_zones.all',
+    ]);
     expect((await preview(base, base.replace(/\ball\b/g, 'any'))).outcome).toBe('no-changes');
   });
 
@@ -117,7 +120,7 @@ describe('placeholders', () => {
     expect(await preview(repeated(1), repeated(1))).toMatchObject({ outcome: 'no-changes', deferred: [] });
     expect((await preview(repeated(1), repeated(2))).deferred).toEqual(['update cloud_thing.a[*]']);
     expect((await preview(repeated(1), repeated(1, 'zone_ids'))).deferred).toEqual(['update cloud_thing.a[*]']);
-    expect((await preview(repeated(1), ZONES)).deferred).toEqual(['delete cloud_thing.a[*]']);
+    expect((await preview(repeated(1), ZONES)).changes).toEqual(['delete cloud_thing.a[*]']);
   });
 
   it('warn where they hang on an object that the change creates', async () => {

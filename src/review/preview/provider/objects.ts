@@ -20,11 +20,29 @@ import {
   type Value,
 } from '../../../language/values/value';
 import type { DesiredInstance } from '../../../runtime/eval/glue';
+import type { TypeFacts } from '../../../runtime/providers/facts/model';
 import type { BlockSchema } from '../../../runtime/providers/schema';
 import { markSensitive } from '../../../runtime/providers/schema-values';
+import { memberFacts } from './members';
+import type { Placement } from './placement';
+import { markArgument } from './sensitive';
 
 /** The entry under which a placeholder keeps its `count` or `for_each`, so that a change of that is a change. */
-const REPETITION = '(instances)';
+export const REPETITION = '(instances)';
+
+/** The origin of a managed object's terms, with what a later plan needs to know of the object. */
+export interface ObjectOrigin extends Origin {
+  /** The configuration that the object was made from. */
+  readonly desired?: DesiredInstance;
+  /** Where its provider put it. */
+  readonly placement?: Placement;
+  /** It is of the base, and so taken to exist. */
+  readonly applied?: boolean;
+  /** A real plan is certain to have unknowns for its terms. */
+  readonly unknownInPlan?: boolean;
+  /** It takes the place of an object that may be replaced, so its terms may or may not be new. */
+  readonly doubted?: boolean;
+}
 
 type Members = Pick<BlockSchema, 'attributes'> & Partial<Pick<BlockSchema, 'blocks'>>;
 
@@ -58,10 +76,15 @@ export class Layout {
 }
 
 /** What is set in a configuration. An argument that is null is not set, and a provider may fill it in. */
-export function argumentsOf(config: Value, desired: DesiredInstance): Map<string, Value> {
+export function argumentsOf(config: Value, desired: DesiredInstance, facts?: TypeFacts): Map<string, Value> {
   const { schema } = desired.resource;
   const set = withoutUnset(schema ? markSensitive(config, schema.block) : config, Layout.of(desired));
   const entries = new Map(isMapping(set) ? set.entries : []);
+  const members = facts && !schema ? memberFacts(facts.block) : undefined;
+  for (const [name, value] of members ? entries : []) {
+    if (members!.get(name)?.writeOnly) entries.delete(name);
+    else entries.set(name, markArgument(value, members!.get(name)));
+  }
   return withRepetition(entries, desired.repetitions);
 }
 
@@ -99,12 +122,12 @@ function mapBlocks(blocks: Value, change: (block: Value, key: Value) => Value): 
   );
 }
 
-export function storedObject(entries: Iterable<readonly [string, Value]>, origin: Origin): MappingValue {
+export function storedObject(entries: Iterable<readonly [string, Value]>, origin: ObjectOrigin): MappingValue {
   return objectValue(entries, makeTerm({ kind: 'origin', origin }));
 }
 
 /** `undefined` where there is no object. */
-export function originOf(object: Value | undefined): Origin | undefined {
+export function originOf(object: Value | undefined): ObjectOrigin | undefined {
   return object?.kind === 'object' && object.rest?.kind === 'origin' ? object.rest.origin : undefined;
 }
 

@@ -13,6 +13,7 @@ import { placementOf, type Placement } from './placement';
 interface UsedConfig {
   readonly address: ProviderConfigAddress;
   readonly config: Value;
+  readonly placement: Placement;
 }
 
 /** Hands out the stand-in for every provider, and remembers the configurations that were used. */
@@ -42,6 +43,7 @@ export class RecordingProviders extends ProviderPool {
         this.used.set(key, {
           address,
           config: objectValue([...declared.config.entries].filter(([, value]) => value.kind !== 'null')),
+          placement: placementOf(declared.config),
         });
       }
     }
@@ -50,8 +52,7 @@ export class RecordingProviders extends ProviderPool {
 
   /** `undefined` for a configuration that nothing used. */
   placementOf(address: ProviderConfigAddress): Placement | undefined {
-    const used = this.used.get(formatProviderConfig(address));
-    return used && placementOf(used.config);
+    return this.used.get(formatProviderConfig(address))?.placement;
   }
 
   /** Whether an object that goes from the base's configuration `from` to this side's `to` meets other settings. */

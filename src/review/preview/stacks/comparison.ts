@@ -8,12 +8,15 @@ import { unclaimed } from '../../../runtime/stacks/eval/claims';
 import type { ComponentInstance } from '../../../runtime/stacks/eval/instances';
 import { asStored, outputChanges } from '../../../runtime/stacks/outputs';
 import { instanceChange } from '../../../runtime/stacks/whole-plan';
-import { comparisonPlan, deletionPlan, type AppliedBase } from '../changes';
+import type { Caveats } from '../caveats';
+import { compareSides, deletionPlan, type AppliedBase } from '../changes';
 import { encodeWithTerms } from '../encode';
 import { withRepetition } from '../provider/objects';
 import { sameInput, withoutCredentials } from '../opaque-modules';
 import type { OrderNode } from '../../result';
+import { schemaFaults } from '../schema-check/check';
 import { componentOrder } from './order';
+import { componentDoubts } from './possible-destroys';
 import type { WalkedSide } from './side';
 
 /** A component instance of the base. One that is opaque, or could not be evaluated, has no `module`. */
@@ -30,13 +33,14 @@ export interface StackBase {
 interface Changes {
   readonly definite: readonly JsonResourceChange[];
   readonly deferred: readonly JsonDeferredChange[];
+  readonly caveats?: Caveats;
 }
 
 /** With no `head`, the deployment is deleted. */
 export function compareDeployment(
   base: StackBase,
   head: WalkedSide | undefined,
-): { plan: JsonPlan; components: OrderNode[]; diagnostics: Diagnostic[] } {
+): { plan: JsonPlan; components: OrderNode[]; diagnostics: Diagnostic[]; caveats: Caveats } {
   const diagnostics: Diagnostic[] = [];
   const staying = (head?.claims.instances() ?? []).filter(({ fate }) => fate === 'keep');
   const kept = new Set(staying.map(({ address }) => address));
@@ -61,9 +65,21 @@ export function compareDeployment(
     applyable: true,
     complete: deferred.length === 0,
   };
+  const within = compared.flatMap(({ caveats }) => caveats ?? []);
+  const doubts = [
+    ...within.flatMap(({ possibleDestroys }) => possibleDestroys),
+    ...[...base.components.values()]
+      .filter(({ instance }) => (head?.claims.get(instance.address)?.fate ?? 'keep') === 'keep')
+      .flatMap(({ instance, module }) => componentDoubts(instance, module, staying)),
+  ];
   return {
     plan,
     diagnostics,
+    caveats: {
+      possibleDestroys: [...new Map(doubts.map((doubt) => [doubt.address, doubt])).values()],
+      unknownTypes: within.flatMap(({ unknownTypes }) => unknownTypes),
+      diagnostics: within.flatMap((caveats) => caveats.diagnostics),
+    },
     components: componentOrder(compared.map((entry) => ({ ...entry, changed: changed(entry) }))),
   };
 }
@@ -74,7 +90,14 @@ function stayingChanges(instance: ComponentInstance, existing: Existing | undefi
   // A module that can be seen into tells of its own creation.
   const differs = existing ? !sameInput(before, after) : !planned;
   const whole = differs ? [wholeChange(instance, existing ? 'update' : 'create', before, after)] : [];
-  return changesOf(instance, whole, planned && comparisonPlan(existing?.module, planned));
+  if (!planned) return changesOf(instance, whole, undefined);
+  const { plan, possibleDestroys, unknownTypes, diagnostics } = compareSides(existing?.module, planned);
+  const caveats = {
+    possibleDestroys: possibleDestroys.map((doubt) => ({ ...doubt, address: `${instance.address}.${doubt.address}` })),
+    unknownTypes,
+    diagnostics: [...schemaFaults(existing?.module, planned), ...diagnostics],
+  };
+  return { ...changesOf(instance, whole, plan), caveats };
 }
 
 function leavingChanges(

@@ -13,6 +13,7 @@ import { gapAfter, isIncomplete } from '../base/gaps';
 import { attribute, type Attributed } from '../base/inherited';
 import { addUnevaluated } from '../base/unevaluated-objects';
 import { assumedFiles } from '../inputs/assumed-inputs';
+import { caveatFields, type Caveats } from '../caveats';
 import { rootMove } from '../preview';
 import type { Comparison } from '../side';
 import { withinComponent } from '../../addresses';
@@ -23,7 +24,7 @@ import { compareDeployment, type Existing, type StackBase } from './comparison';
 import { stackFacts } from './facts';
 import { loadStackSide, walkSide, type Baseline, type StackSide } from './side';
 
-type Outcome = Pick<PreviewResult, 'plan' | 'components' | 'gaps' | 'replan'> & Attributed;
+type Outcome = Pick<PreviewResult, 'plan' | 'components' | 'gaps' | 'replan'> & Attributed & { readonly caveats?: Caveats };
 
 export async function previewDeployment(
   request: PreviewRequest,
@@ -40,9 +41,10 @@ export async function previewDeployment(
   ];
   let [head, base] = await loadSides();
   if (request.isLopsided?.()) [head, base] = await loadSides();
-  const { caused, inherited, ...outcome } = await compare(base, head, deployment, comparison);
+  const { caused, inherited, caveats, ...outcome } = await compare(base, head, deployment, { ...comparison, versions: head?.versions });
   return {
     ...outcome,
+    ...caveatFields(caveats, base?.versions, head?.versions),
     ...stackFacts(base?.loaded, head?.loaded),
     diagnostics: caused.map(toJsonDiagnostic),
     inherited: inherited.map(toJsonDiagnostic),
@@ -76,11 +78,11 @@ async function compare(
     const walked = head && (await walkSide(head, deployment, comparison, baselineOf(applied, moves)));
     const { caused, inherited } = against([...invalid, ...(walked?.diagnostics ?? [])], [...oldInvalid, ...baseFaults]);
     if (hasErrors(caused)) return { plan: null, caused, inherited };
-    const { plan, components, diagnostics } = compareDeployment(applied, walked);
+    const { plan, components, diagnostics, caveats } = compareDeployment(applied, walked);
     if (hasErrors(diagnostics)) return { plan: null, caused: [...caused, ...diagnostics], inherited };
     // A component whose arguments fail is not planned at all.
     const gaps = hasErrors(inherited) ? gapAfter('head', inherited) : gapAfter('base', baseFaults);
-    return { plan, components, gaps, inherited, caused: [...caused, ...comparison.assumptions.unusedWarnings()] };
+    return { plan, components, gaps, inherited, caveats, caused: [...caused, ...caveats.diagnostics, ...comparison.assumptions.unusedWarnings()] };
   };
   return { ...(await planWith([])), replan: async (moves) => (await planWith(moves)).plan };
 }

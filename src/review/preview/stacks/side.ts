@@ -15,6 +15,7 @@ import { StackGraph } from '../../../runtime/stacks/eval/graph';
 import { Inventory, type ComponentInstance } from '../../../runtime/stacks/eval/instances';
 import { walkStack, type WalkResult } from '../../../runtime/stacks/eval/walk';
 import type { PreviewSide } from '../request';
+import { ProviderVersions } from '../provider/versions';
 import { planSide, readSchemas, type Comparison, type PlannedSide, type Prior } from '../side';
 
 export interface StackSide {
@@ -22,6 +23,7 @@ export interface StackSide {
   readonly graph: StackGraph;
   readonly environment: Environment;
   readonly files: PreviewSide['files'];
+  readonly versions: ProviderVersions;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -44,7 +46,8 @@ export async function loadStackSide(side: PreviewSide, { request: { now }, loade
   const diagnostics = [...loaded.diagnostics];
   const schemaOf = await readSchemas(side, diagnostics);
   const environment = { inputs: new Map(), now, symbolic: true, schemaOf };
-  return { loaded, graph: new StackGraph(loaded.root, schemaOf), environment, files: side.files, diagnostics };
+  const versions = await ProviderVersions.read(side.modules.root, loaded.providers);
+  return { loaded, graph: new StackGraph(loaded.root, schemaOf), environment, versions, files: side.files, diagnostics };
 }
 
 /** With no `baseline` this is the base, all of which is taken as applied. */
@@ -54,7 +57,7 @@ export async function walkSide(
   comparison: Comparison,
   baseline?: Baseline,
 ): Promise<WalkedSide> {
-  const { loaded, graph, environment } = side;
+  const { loaded, graph, environment, versions } = side;
   const evaluation = new Evaluation(environment, 'plan');
   const deployment = loaded.deployments.deployments.get(name);
   const assumed = comparison.assumptions
@@ -72,7 +75,7 @@ export async function walkSide(
     const evaluator = componentEvaluator(configuration, { ...environment, survivesErrors: true }, given.inputs);
     const component = { address, providers: providerOracle(instance) };
     const planned = await planSide(
-      { inputs: new Map(), configuration, evaluator, diagnostics: [], component, files: side.files },
+      { inputs: new Map(), configuration, evaluator, versions, diagnostics: [], component, files: side.files },
       comparison,
       baseline?.priorOf(address),
     );
