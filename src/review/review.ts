@@ -1,6 +1,6 @@
 /** From two revisions to a verdict, by preview. */
 import { error, withCode, type Diagnostic } from '../language/diagnostics';
-import { toJsonDiagnostic, type JsonDiagnostic } from '../language/diagnostics-json';
+import { toJsonDiagnostic } from '../language/diagnostics-json';
 import { didYouMean } from '../language/suggestions';
 import { ModuleLoader } from '../runtime/config/loader';
 import { unpreviewedFiles } from './findings/coverage/unpreviewed';
@@ -14,8 +14,8 @@ import { discoverProjects } from './projects/discover';
 import { scanRevisions } from './projects/layout';
 import type { Project } from './projects/project';
 import type { Review } from './result';
-import { loadSettings } from './settings/load';
-import { SETTINGS_PATHS, type Settings } from './settings/settings';
+import { proposedSettingsFaults } from './settings/load';
+import type { Settings } from './settings/settings';
 import { settleEnvironments } from './stages/environments';
 
 /** Previews every affected project, and runs no code. One that needs a real plan does not pass yet. */
@@ -56,7 +56,7 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
     unpreviewed,
     diagnostics: [
       ...request.settings.diagnostics,
-      ...(await proposedSettingsFaults(request)),
+      ...(await proposedSettingsFaults(base, head)),
       ...faults.map(toJsonDiagnostic),
     ],
   });
@@ -67,12 +67,6 @@ function effectiveSettings({ settings: { settings }, engine }: ReviewRequest): S
   return engine
     ? { ...settings, engine, projects: settings.projects.map((entry) => ({ ...entry, engine })) }
     : settings;
-}
-
-/** Settings take effect only once merged, and a mistake in them would then fail every other pull request. */
-async function proposedSettingsFaults({ base, head }: ReviewRequest): Promise<readonly JsonDiagnostic[]> {
-  const changed = SETTINGS_PATHS.some((path) => base.files.get(path) !== head.files.get(path));
-  return changed ? (await loadSettings(head.tree)).diagnostics : [];
 }
 
 function unknownProjects(requested: readonly string[], projects: readonly Project[]): Diagnostic[] {

@@ -56,7 +56,6 @@ describe('remote modules in a review', () => {
 describe('a configuration that reads outside the repository', () => {
   it.each([
     'file("SECRET")',
-    'file("~/secret")',
     'file("link")',
     'file("../secret")',
     'templatefile("link", {})',
@@ -75,6 +74,22 @@ describe('a configuration that reads outside the repository', () => {
     ]);
     expect(JSON.stringify(review)).not.toContain('planted');
   });
+
+  it.each(['file("~/secret")', 'file(pathexpand("~/secret"))'])(
+    'gets no content and a term from %s',
+    async (expression) => {
+      const env = { HOME: scratchDir({ secret: 'planted content' }) };
+      const { review } = await previewChange({}, { 'main.tf': resource('a', expression) }, {}, reviewContext({ env }));
+      expect(review.projects).toMatchObject([
+        {
+          outcome: 'changes',
+          diagnostics: [],
+          assumptions: [{ text: expect.stringContaining('~/secret is in the home directory') }],
+        },
+      ]);
+      expect(JSON.stringify(review)).not.toContain('planted');
+    },
+  );
 
   it('gets a warning when try hides the error', async () => {
     const secret = join(scratchDir({ secret: 'planted content' }), 'secret');

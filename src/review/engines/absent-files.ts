@@ -17,17 +17,19 @@ export async function supplyFiles(project: Project, head: Revision, checkout: Co
   if (checkout.absent.length === 0) return [];
   const inputs = new InputFinder((await scanRevisions(head, head)).head, false).inputsOf(project.head!);
   const { files = [], listings = [] } = project.reads ?? {};
-  const named = [...inputs.paths, ...files, ...project.backendConfig];
+  const named = [...inputs.paths, ...inputs.opened, ...inputs.handed, ...files, ...project.backendConfig];
   const isWatched = await globMatcher(project.watch);
   const isNamed = (path: string): boolean => named.some((other) => isWithin(path, other)) || isWatched(path);
 
   const readsFile = (path: string): boolean =>
     isNamed(path) ||
-    inputs.patterns.some((pattern) => (pattern.isGlob || pattern.suffix !== '') && fits(path, pattern));
+    inputs.patterns.some((pattern) => (pattern.use === 'glob' || pattern.suffix !== '') && fits(path, pattern));
   const readsSubmodule = (path: string): boolean =>
     isNamed(path) ||
     [...named, ...inputs.callPaths, ...listings, ...project.watch].some((other) => isWithin(other, path)) ||
-    inputs.patterns.some(({ prefix, isGlob }) => prefix.startsWith(`${path}/`) || (isGlob && path.startsWith(prefix)));
+    inputs.patterns.some(
+      ({ prefix, use }) => prefix.startsWith(`${path}/`) || (use === 'glob' && path.startsWith(prefix)),
+    );
 
   // Providers and scripts read files that no expression names: most often those beside the modules.
   const nearby = [...inputs.moduleDirs, ...checkout.submodules.filter(readsSubmodule)];

@@ -42,7 +42,7 @@ export async function applyProject(
     context,
     async (engine, call): Promise<ApplyOutcome> => {
       const saved = await makePlan(engine, call);
-      const result = await realResult(project, saved, previewed, context);
+      const result = await realResult(project, saved, previewed, { request, context });
       if (saved.refusal) return { status: 'failed', result: refused(result, saved.refusal), log: [], isRefused: true };
       if (!saved.apply || result.outcome === 'failed') return { status: 'failed', result, log: [] };
       if (result.digest !== reviewedDigest) return { status: 'plan-changed', result, log: [] };
@@ -61,7 +61,7 @@ export async function applyProject(
       };
     },
   );
-  const result = await withRunFaults(project, { ...around, value: value?.result }, context);
+  const result = await withRunFaults(project, { ...around, value: value?.result }, { request, context });
   const status = value && result.outcome !== 'failed' ? value.status : 'failed';
   return { status, result, log: value?.log ?? [], unsavedStates, isRefused: value?.isRefused };
 }

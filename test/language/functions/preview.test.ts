@@ -99,13 +99,6 @@ test('reading a path that is a term changes with the files that it could name, a
   expect(await read({ 'env/prod.json': '2' })).not.toBe(await read({}));
 });
 
-test('the home directory is not read', async () => {
-  for (const text of ['file("~/.ssh/id_rsa")', 'file(pathexpand("~/.ssh/id_rsa"))']) {
-    const { diagnostics } = await evaluateText(text, { mode: 'preview' });
-    expect(diagnostics.map(({ detail }) => detail)).toEqual([expect.stringContaining('home directory is outside')]);
-  }
-});
-
 describe('what only OpenTofu allows is no error', () => {
   test.for([
     ['templatefile("files/tpl/countdown.tftpl", { n = 2 })', '"2,1,0"'],

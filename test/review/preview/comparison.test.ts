@@ -91,8 +91,9 @@ describe('a base that has errors', () => {
     ['an undeclared variable', 'size = var.gone'],
   ])('loses no destroy to %s', async (_, fault) => {
     const { titles, changes } = await preview(thing(fault) + thing(fault, 'dropped'), thing('size = 1'));
-    expect(titles).toEqual(['warning: The base revision has errors']);
+    expect(titles).toEqual([]);
     expect(changes).toContain('delete aws_thing.dropped');
+    expect(changes).not.toContain('create aws_thing.a');
   });
 });
 
@@ -151,14 +152,23 @@ describe('an error that the base has too', () => {
   const root = (size: number) =>
     `module "m" {\nsource = "./m"\nzones = compact(var.zones)\n}\nvariable "zones" {\ndefault = [""]\n}\n${thing(`size = ${size}`)}`;
 
-  it('fails a project that the change touches, and only warns in one that it does not', async () => {
-    expect(await preview(root(1), root(2), module)).toMatchObject({
-      outcome: 'failed',
-      titles: ['error: Invalid index'],
-    });
-    expect(await preview(root(1), root(1), module)).toMatchObject({
-      outcome: 'no-changes',
-      titles: ['warning: Invalid index'],
+  it('fails nothing, and hides no edit', async () => {
+    expect(await preview(root(1), root(2), module)).toMatchObject({ titles: [], changes: ['update aws_thing.a'] });
+    expect(await preview(root(1), root(1), module)).toMatchObject({ titles: [], outcome: 'no-changes' });
+  });
+
+  it('is still the same error when its block moves to another file', async () => {
+    const faulty = thing('size = [][0]', 'b');
+    const head = { 'main.tf': thing('size = 1'), 'other.tf': `\n\n${faulty}` };
+    expect(await preview(thing('size = 1') + faulty, head)).toMatchObject({ titles: [], outcome: 'no-changes' });
+  });
+
+  it('hides no edit beside it in the same expression', async () => {
+    const config = (size: number) =>
+      `locals {\nall = { size = ${size}, zone = [][0] }\n}\n${thing('size = local.all.size')}`;
+    expect((await preview(config(1), config(2))).changeOf('aws_thing.a')).toMatchObject({
+      before: { size: 1 },
+      after: { size: 2 },
     });
   });
 });

@@ -29,6 +29,7 @@ it("takes a file in a git submodule for a term that changes with the submodule's
 it('lets a module that nothing calls use a provider alias that a caller would pass', async () => {
   const aliased = 'resource "aws_thing" "a" {\n  provider = aws.west\n}\n';
   const cwd = scratchDir({ 'modules/cdn/main.tf': aliased, 'prod/main.tf': aliased });
-  const outcomes = (await projectsOf(cwd, '--base=.', '--head=.')).map(({ dir, outcome }) => [dir, outcome]);
-  expect(Object.fromEntries(outcomes)).toEqual({ 'modules/cdn': 'no-changes', prod: 'failed' });
+  const empty = scratchDir();
+  const outcomes = (await projectsOf(cwd, `--base=${empty}`, '--head=.')).map(({ dir, outcome }) => [dir, outcome]);
+  expect(Object.fromEntries(outcomes)).toEqual({ 'modules/cdn': 'changes', prod: 'failed' });
 });

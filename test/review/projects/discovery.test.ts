@@ -6,7 +6,7 @@ const ALL = { selection: { all: true } };
 const outcomes = ({ projects }: Review) => Object.fromEntries(projects.map(({ name, outcome }) => [name, outcome]));
 
 describe('discovery', () => {
-  it('finds directories with a backend or no caller, and only validates spare modules', async () => {
+  it('finds directories with a backend or no caller, and takes a spare module for no root', async () => {
     const { previewed } = await previewChange(
       {
         'main.tf': resource('a'),
@@ -22,7 +22,7 @@ describe('discovery', () => {
       'examples/a root',
       'modules/spare module',
     ]);
-    expect(previewed.review.projects[2]).toMatchObject({ outcome: 'no-changes', plan: null });
+    expect(previewed.review.projects[2]).toMatchObject({ outcome: 'no-changes', isModule: true });
     expect(previewed.review.verdict.passed).toBe(true);
   });
 
@@ -100,12 +100,13 @@ describe('environments', () => {
     expect(outcomes(review)).toEqual({ 'app:dev': 'changes', 'app:prod': 'changes' });
   });
 
-  it('warn of an undeclared variable in their own file only', async () => {
+  it('warn of a value that no project declares', async () => {
     const edits = {
       'app/envs/common.tfvars': 'team = "a"\nfor_others = 1',
       'app/envs/prod.tfvars': 'size = 2\nsise = 2',
     };
-    const { projects } = (await previewChange(files, edits)).review;
+    const nested = { 'app/edge/main.tf': `variable "for_others" {}\n${resource('b')}` };
+    const { projects } = (await previewChange({ ...files, ...nested }, edits)).review;
     expect(projects.flatMap(({ diagnostics }) => diagnostics.map(({ range }) => range!.filename))).toEqual([
       'app/envs/prod.tfvars',
     ]);
@@ -128,19 +129,81 @@ describe('environments', () => {
     expect(outcomes(review)).toEqual({ 'stacks/db:prod': 'changes' });
   });
 
-  it('are warned of when no project is known to read their file', async () => {
-    const { review } = await previewChange(files, { 'deploy/eu/west.tfvars': 'size = 1', 'app/example.tfvars': '' });
-    expect(review.diagnostics).toMatchObject([
-      { severity: 'warning', detail: expect.stringContaining('read deploy/eu/west.tfvars.') },
+  it('are listed as not previewed when no project is known to read their file', async () => {
+    const { review } = await previewChange(files, { 'deploy/eu/west.tfvars': 'other = 1', 'app/example.tfvars': '' });
+    expect(review.unpreviewed).toMatchObject([
+      { path: 'deploy/eu/west.tfvars', remedy: expect.stringContaining('var_files') },
     ]);
   });
 
-  it('may be workspaces that nothing names', async () => {
+  it('are the workspaces that the code names', async () => {
     const sized = (sizes: string) => ({ 'main.tf': resource('a', `{ ${sizes} }[terraform.workspace]`) });
-    expect((await previewChange(sized('prod = 1'), sized('prod = 2'))).review.projects).toMatchObject([
-      { outcome: 'changes', diagnostics: [{ summary: 'The workspace is not known' }] },
+    const { review } = await previewChange(sized('dev = 1, prod = 1'), sized('dev = 1, prod = 2'));
+    expect(outcomes(review)).toEqual({ dev: 'no-changes', prod: 'changes' });
+    expect(outcomes((await previewChange(sized('default = 1'), sized('prod = 1'))).review)).toEqual({
+      default: 'failed',
+      prod: 'changes',
+    });
+  });
+
+  it('include every other workspace, where the code takes any', async () => {
+    const sized = (live: number, other: number) => ({
+      'main.tf': `locals {\nenv = terraform.workspace\n}\n${resource('a', `[lookup({ live = ${live} }, local.env, ${other}), local.env == "live" ? ${live} : 0]`)}`,
+    });
+    expect(outcomes((await previewChange(sized(1, 1), sized(2, 1))).review)).toEqual({
+      '.': 'no-changes',
+      live: 'changes',
+    });
+    expect(outcomes((await previewChange(sized(1, 1), sized(1, 2))).review)).toEqual({
+      '.': 'changes',
+      live: 'no-changes',
+    });
+  });
+
+  it.each<[string, string[], Record<string, string[]>]>([
+    [
+      'a folder each',
+      ['app/env/dev/terraform.tfvars', 'app/env/prod/terraform.tfvars'],
+      { 'app:dev': [0], 'app:prod': [1] },
+    ],
+    [
+      'a folder and a file of one name',
+      ['live/dev/dev.tfvars', 'live/prod/prod.tfvars'],
+      { 'app:dev': [0], 'app:prod': [1] },
+    ],
+    ['files above the root', ['dev.tfvars', 'prod.tfvars'], { 'app:dev': [0], 'app:prod': [1] }],
+    [
+      'regions',
+      ['app/v/dev/eu.tfvars', 'app/v/prod/eu.tfvars', 'app/v/prod/us.tfvars'],
+      { 'app:dev': [0], 'app:eu': [1], 'app:us': [2] },
+    ],
+    [
+      'a file outside and one inside',
+      ['v/dev.tfvars', 'app/dev.tfvars', 'app/prod.tfvars'],
+      { 'app:dev': [0, 1], 'app:prod': [2] },
+    ],
+  ])('are told apart as %s', async (_, paths, expected) => {
+    const values = Object.fromEntries(paths.map((path) => [path, 'size = 1\n']));
+    const { previewed } = await previewChange({ 'app/main.tf': files['app/main.tf'], ...values }, {}, ALL);
+    const found = previewed.projects.map(({ name, head }) => [name, head.varFiles.map((path) => paths.indexOf(path))]);
+    expect(Object.fromEntries(found)).toEqual(expected);
+  });
+
+  it('follow a file that is renamed', async () => {
+    const { review } = await previewChange(files, { 'app/envs/prod.tfvars': null, 'app/envs/live.tfvars': 'size = 2' });
+    expect(outcomes(review)).toEqual({ 'app:live': 'no-changes' });
+  });
+
+  it('can be listed by a glob, each in a workspace of its own', async () => {
+    const settings =
+      'projects: [{ dir: app, engine: terraform, var_files: [envs/common.tfvars], environments: "envs/{dev,prod}.tfvars" }]';
+    const { previewed } = await previewChange(
+      { ...files, [SETTINGS]: settings },
+      { 'app/envs/prod.tfvars': 'size = 3' },
+    );
+    expect(previewed.projects).toMatchObject([
+      { name: 'app:prod', workspace: 'prod', head: { varFiles: ['app/envs/common.tfvars', 'app/envs/prod.tfvars'] } },
     ]);
-    expect(outcomes((await previewChange(sized('default = 1'), sized('prod = 1'))).review)).toEqual({ '.': 'failed' });
   });
 
   it('are not guessed for a real engine', async () => {
@@ -153,7 +216,11 @@ describe('environments', () => {
       'projects:\n- { dir: app, var_files: [envs/dev.tfvars] }\n- { dir: app, var_files: [ci.tfvars, envs/prod.tfvars] }';
     const { review } = await previewChange({ ...files, [SETTINGS]: settings }, { 'app/envs/prod.tfvars': 'size = 3' });
     expect(review.projects).toMatchObject([
-      { name: 'app:prod', outcome: 'changes', diagnostics: [{ summary: 'Variable file not found' }] },
+      {
+        name: 'app:prod',
+        outcome: 'changes',
+        assumptions: [{ text: expect.stringContaining('app/ci.tfvars is not in') }],
+      },
     ]);
   });
 });

@@ -14,7 +14,7 @@ export function assumedEnvironment(project: Project, layouts: Layouts): Assumpti
   const others = anyWorkspaceBut?.length ? 'one that the code does not name' : 'not known';
   const texts = [
     isGuess && files.length > 0 && `It is deployed with ${files.join(' and ')}.`,
-    isFallback && !anyWorkspaceBut?.length && 'It may also be deployed with no -var-file.',
+    isFallback && !isGuess && !anyWorkspaceBut?.length && 'It may also be deployed with no -var-file.',
     anyWorkspaceBut && `The workspace is ${others}.`,
     isGuess && !anyWorkspaceBut && workspace !== 'default' && `The workspace is ${workspace}.`,
     ...suppliedVariableFiles(project, layouts).map(
