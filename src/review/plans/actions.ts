@@ -2,6 +2,7 @@ import { hasErrors, type Severity } from '../../language/diagnostics';
 import { countOf } from '../../language/text';
 import type { JsonChange, JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
 import type { Outcome } from '../result';
+import { hasFlag, isEqual, isObject, member } from './values';
 
 export type Action =
   'no-op' | 'create' | 'read' | 'update' | 'replace' | 'delete' | 'forget' | 'create-and-forget' | 'unrecognized';
@@ -124,4 +125,12 @@ export function planOutcome(plan: JsonPlan | null, diagnostics: readonly { reado
   const recordsDrift = plan.applyable === true && (plan.resource_drift?.length ?? 0) > 0;
   const touchesState = counts.move + counts.import + counts.forget + counts.outputs + counts.read > 0;
   return touchesState || recordsDrift ? 'state-only' : 'no-changes';
+}
+
+/** The top-level arguments whose values differ, or are no longer known. */
+export function changedArguments({ before, after, after_unknown: unknown }: JsonChange): string[] {
+  const names = new Set([before, after, unknown].flatMap((side) => (isObject(side) ? Object.keys(side) : [])));
+  return [...names].filter(
+    (name) => hasFlag(member(unknown, name)) || !isEqual(member(before, name) ?? null, member(after, name) ?? null),
+  );
 }
