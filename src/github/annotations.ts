@@ -1,7 +1,7 @@
 import type { Severity } from '../language/diagnostics';
 import type { JsonDiagnostic } from '../language/diagnostics-json';
 import { clip, printable } from '../review/report/escape';
-import type { Hazard, Review } from '../review/result';
+import type { Hazard, PolicyFinding, Review } from '../review/result';
 
 /** A remark on lines of the head, within GitHub's limits. */
 export interface Annotation {
@@ -33,10 +33,18 @@ function fromHazard({ title, detail, location }: Hazard): Annotation[] {
   return location?.revision === 'head' ? [annotation('warning', title, detail, location)] : [];
 }
 
+/** Without the message, which may quote values that `comment.detail` keeps out of sight. */
+function fromPolicy({ rule, address, status, severity, location }: PolicyFinding): Annotation[] {
+  if (location?.revision !== 'head') return [];
+  const title = `${status === 'broken' ? 'Broken' : 'Undecided'} rule ${rule}`;
+  return [annotation(status === 'broken' ? severity : 'warning', title, address, location)];
+}
+
 /** Errors first. A fault in a module that several projects call is given once. */
 export function annotationsOf({ diagnostics, projects }: Review): Annotation[] {
   const all = [
     ...[...diagnostics, ...projects.flatMap((project) => project.diagnostics)].map(fromDiagnostic),
+    ...projects.flatMap(({ policy = [] }) => policy.flatMap(fromPolicy)),
     ...projects.flatMap(({ hazards }) => hazards.flatMap(fromHazard)),
   ];
   const distinct = new Map(all.map((item) => [JSON.stringify(item), item]));

@@ -21,15 +21,13 @@ test('shows every kind of change, and an unknown action among the destroys', asy
   );
   const { code, stdout } = await render(JSON.stringify(plan));
   expect(code).toBe(0);
-  expect(stdout.split('\n').filter((line) => /^(- )?\*\*[a-z]/.test(line))).toEqual([
-    '- **unrecognized action** `a.odd` (\\["hibernate"\\] counts as destructive)',
-    '- **destroy** `b.old` (deposed object 00aa)',
-    '**unrecognized action** `a.odd` (\\["hibernate"\\] counts as destructive)',
-    '**destroy** `b.old` (deposed object 00aa)',
-    '**create** `a.new`',
-    '**forget** `a.released` (it stays, but is no longer managed)',
-    '**import** `a.adopted` (imported from "i-1")',
-    '**drift** `a.gone` (deleted outside Terraform)',
+  expect(stdout.split('\n').filter((line) => line.startsWith('- '))).toEqual([
+    '- **Does something unrecognized to** `a.odd`. \\["hibernate"\\] counts as destructive.',
+    '- **Destroys** `b.old`. Deposed object 00aa.',
+    '- Forgets `a.released` (it stays, but is no longer managed)',
+    '- Adds `a.new`',
+    '- Imports `a.adopted` (imported from "i-1")',
+    '- Finds drift in `a.gone` (deleted outside Terraform)',
   ]);
 });
 

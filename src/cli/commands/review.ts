@@ -3,6 +3,7 @@ import { homedir, tmpdir } from 'node:os';
 import { join, relative, resolve, sep } from 'node:path';
 import { didYouMean } from '../../language/suggestions';
 import type { ReviewContext, ReviewRequest } from '../../review/context';
+import { clip, printable } from '../../review/report/escape';
 import type { Review } from '../../review/result';
 import { previewRevisions } from '../../review/review';
 import { loadSettings } from '../../review/settings/load';
@@ -12,6 +13,8 @@ import { defineCommand } from '../command';
 import { UsageError } from '../flags';
 import type { CliHost } from '../host';
 import { openComparison, type Comparison } from '../revisions';
+
+const CLEAR_LINE = '\r\u001b[K';
 
 const FORMATS = ['text', 'markdown', 'json'] as const;
 
@@ -46,7 +49,9 @@ export const reviewCommand = defineCommand(
       selection: { all: flags.all, dirs },
     };
 
-    const review = await runReview(request, localContext(comparison, flags.offline ?? false, host), host);
+    const progress = progressLine(host);
+    const context = { ...localContext(comparison, flags.offline ?? false, host), onProgress: progress.show };
+    const review = await runReview(request, context, host).finally(progress.clear);
     const unknown = review.diagnostics.find(({ code }) => code === 'no-such-project');
     if (unknown) throw new UsageError(unknown.detail);
     host.stdout.write(await render(review, format, request.settings.settings, host));
@@ -60,14 +65,14 @@ function oneOf<Value extends string>(flag: string, given: string, values: readon
 }
 
 /** From the current directory if that leads to something in the repository, and otherwise from its root. */
-function projectDir(given: string, { head, repository }: Comparison, host: CliHost): string {
+export function projectDir(given: string, { head, repository }: Comparison, host: CliHost): string {
   const root = head.directory ?? repository!.dir;
   const path = resolve(host.cwd, given);
   const inner = existsSync(path) ? relative(realpathSync(root), realpathSync(path)) : '..';
   return joinPath('.', (inner.startsWith('..') ? given : inner).replaceAll(sep, '/'));
 }
 
-function localContext({ repository, origin: url }: Comparison, offline: boolean, host: CliHost): ReviewContext {
+export function localContext({ repository, origin: url }: Comparison, offline: boolean, host: CliHost): ReviewContext {
   const { env, now } = host;
   const self = repository && url !== undefined ? { repository, url } : undefined;
   const cacheDir = join(env.XDG_CACHE_HOME || join(env.HOME || homedir(), '.cache'), 'planwright');
@@ -78,6 +83,23 @@ function localContext({ repository, origin: url }: Comparison, offline: boolean,
     workingTree: repository?.dir,
     secrets: [],
     modules: { offline, cacheDir, hosts: [], tokens: new Map(), self },
+  };
+}
+
+/** One line on a terminal, rewritten as each of several projects starts. Elsewhere it writes nothing. */
+function progressLine({ stderr, stdout, env }: CliHost): {
+  show: NonNullable<ReviewContext['onProgress']>;
+  clear: () => void;
+} {
+  let isShown = false;
+  return {
+    show: (project, position, total) => {
+      if (!stderr.isTTY || env.TERM === 'dumb' || total < 2) return;
+      const line = printable(`Reviewing ${position} of ${total}: ${project}`).replaceAll('\n', ' ');
+      stderr.write(CLEAR_LINE + clip(line, (stdout.columns || 80) - 1));
+      isShown = true;
+    },
+    clear: () => void (isShown && stderr.write(CLEAR_LINE)),
   };
 }
 

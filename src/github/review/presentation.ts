@@ -1,9 +1,12 @@
 /** A verdict in words: the status's state and line, and the report's next action and notes. */
 import { countOf } from '../../language/text';
 import { describeCounts } from '../../review/plans/actions';
+import { PLAIN } from '../../review/report/colors';
+import { alarmOf } from '../../review/report/content/headline';
 import { markdownCode } from '../../review/report/escape';
 import { markdownReport } from '../../review/report/markdown';
-import { totalChanges } from '../../review/report/summary';
+import { capitalized, textMarkup } from '../../review/report/markup';
+import { hasPreview, reviewTotals, totalChanges } from '../../review/report/summary';
 import type { Review, SourceLocation, Verdict } from '../../review/result';
 import type { GateState } from '../host';
 import type { Session } from '../session';
@@ -23,12 +26,16 @@ export function describeBlockers({ blockers }: Verdict): string {
   return blockers.length > 1 ? `${first.message} (and ${blockers.length - 1} more)` : first.message;
 }
 
+/** The status's line. It leads with the comment's headline where that is anything but "passed". */
 export function describeReview(review: Review): string {
   const { verdict, projects } = review;
-  if (!verdict.passed) return describeBlockers(verdict);
+  const alarm = capitalized(alarmOf(review)?.(textMarkup(PLAIN)) ?? '').replaceAll('…', '...');
+  if (!verdict.passed) return [alarm, describeBlockers(verdict)].filter(Boolean).join('. ');
+  if (alarm)
+    return `${alarm} (${[hasPreview(review) ? 'by preview' : 'planned', reviewTotals(review)].filter(Boolean).join(': ')})`;
   if (projects.length === 0) return 'No Terraform project is affected';
   const totals = `${describeCounts(totalChanges(projects))} in ${countOf(projects.length, 'project')}`;
-  if (projects.some(({ engine }) => engine === 'preview')) return `Passed by preview: ${totals}`;
+  if (hasPreview(review)) return `Passed by preview: ${totals}`;
   const isApplied = projects.every(({ outcome }) => outcome === 'applied' || outcome === 'no-changes');
   return `${isApplied && projects.some(({ outcome }) => outcome === 'applied') ? 'Applied' : 'Planned'}: ${totals}`;
 }
@@ -46,13 +53,6 @@ export function notesOn({ record, carried }: Combined): string[] {
     const projects = waivers.filter((waiver) => waiver.by === by).map(({ project }) => project);
     return `${markdownCode(by)} accepted the findings of ${listNames(projects)}.`;
   });
-  const dropped = record.applied.filter((name) => !digests.has(name));
-  if (dropped.length > 0) {
-    notes.push(
-      `⚠️ ${listNames(dropped)} was applied from an earlier commit, and this one no longer changes it. ` +
-        'What was applied is still there: touch the project to plan its undoing.',
-    );
-  }
   const outlined = carried.filter(({ standing }) => standing.outcome !== 'no-changes').map(({ name }) => name);
   if (outlined.length > 0) {
     notes.push(

@@ -1,35 +1,89 @@
-/** `moved` blocks as review suggestions, which the author commits with one click. */
+/** Edits as review suggestions, which the author commits with one click. */
 import { createHash } from 'node:crypto';
+import { groupBy } from '../../language/groups';
+import { KEY_PATTERN } from '../../review/addresses';
+import { unmendedMoves } from '../../review/findings/hazards/declared-moves';
 import { placeMoves } from '../../review/findings/moves/blocks';
 import { markdownFence } from '../../review/report/escape';
-import type { Review } from '../../review/result';
+import type { ProjectResult, Review, SourceLocation } from '../../review/result';
 import type { SourceTree } from '../../runtime/sources/source-tree';
 import type { PullRequest } from '../payloads';
-import type { Suggestion } from '../reviewer';
 import { statusOf, type Session } from '../session';
 
-/** Each one notifies people and counts against the rate limit. The review comment has all of the blocks. */
-const MAX_SUGGESTIONS = 10;
-const MAX_SUGGESTION_LENGTH = 15_000;
+const ADVICE = {
+  correction: 'This `moved` block does not do what it seems meant to. Did you mean this address?',
+  move: 'This looks like a rename. Without a `moved` block, the object is destroyed and created again.',
+  format: 'This is how `terraform fmt` writes it.',
+} as const;
 
-/** Puts blocks above the first line of the renamed declaration, which a rename brings into the diff. */
-export function suggestionsFor({ projects }: Review, head: SourceTree): Suggestion[] {
-  const suggestions = new Map<string, Suggestion>();
-  const trusted = projects.map(({ suggestedMoves }) => suggestedMoves.filter(({ confidence }) => confidence !== 'low'));
-  for (const { location, code } of trusted.flatMap((moves) => placeMoves(moves))) {
-    if (suggestions.size === MAX_SUGGESTIONS) break;
-    if (location?.revision !== 'head' || !/\.(tf|tofu)$/.test(location.path)) continue;
-    const { path, line } = location;
-    const text = new TextDecoder().decode(head.read(path)).split(/\r?\n/)[line - 1];
-    const replacement = `${code.trimEnd()}\n\n${text}`;
-    if (text && replacement.length <= MAX_SUGGESTION_LENGTH)
-      suggestions.set(`${path}:${line}`, { path, line, replacement });
-  }
-  return [...suggestions.values()];
+/** Text to put in the place of some lines of the head. */
+export interface Suggestion {
+  /** `move` if absent. */
+  readonly kind?: keyof typeof ADVICE;
+  readonly path: string;
+  readonly line: number;
+  readonly endLine?: number;
+  readonly replacement: string;
 }
 
-function markerOf({ path, replacement }: Suggestion): string {
-  return `<!-- planwright-move ${createHash('sha256').update(`${path}\0${replacement}`).digest('hex').slice(0, 16)} -->`;
+/** Each one notifies people and counts against the rate limit. The review comment has all of the findings. */
+const MAX_SUGGESTIONS = 10;
+const MAX_FORMAT_SUGGESTIONS = 5;
+const MAX_SUGGESTION_LENGTH = 15_000;
+
+type LineReader = (location: SourceLocation | undefined) => string[];
+
+/** The most important first, and one for each line. */
+export function suggestionsFor({ projects, unformatted = [] }: Review, head: SourceTree): Suggestion[] {
+  const linesAt: LineReader = (location) => {
+    if (location?.revision !== 'head' || !/\.(tf|tofu)$/.test(location.path)) return [];
+    return new TextDecoder()
+      .decode(head.read(location.path))
+      .split(/\r?\n/)
+      .slice(location.line - 1, location.endLine);
+  };
+  const formatting = unformatted.flatMap(({ path, edits }) =>
+    edits.map((edit): Suggestion => ({ kind: 'format', path, ...edit })),
+  );
+  const all = [
+    ...projects.flatMap((project) => corrections(project, linesAt)),
+    ...projects.flatMap((project) => movedBlocks(project, linesAt)),
+    ...formatting.slice(0, MAX_FORMAT_SUGGESTIONS),
+  ];
+  const byLine = groupBy(
+    all.filter(({ replacement }) => replacement.length <= MAX_SUGGESTION_LENGTH),
+    ({ path, line }) => `${path}:${line}`,
+  );
+  return [...byLine.values()].slice(0, MAX_SUGGESTIONS).map(([first]) => first!);
+}
+
+function corrections({ hazards }: ProjectResult, linesAt: LineReader): Suggestion[] {
+  return hazards.flatMap(({ correction, location }): Suggestion[] => {
+    if (!correction) return [];
+    const argument = new RegExp(
+      String.raw`^(\s*${correction.argument}\s*=\s*)(?:[\w.-]|${KEY_PATTERN})+(?=\s*(?:$|#|//|/\*))`,
+    );
+    const lines = linesAt(location);
+    const index = lines.findIndex((text) => argument.test(text));
+    if (index < 0) return [];
+    const replacement = lines[index]!.replace(argument, (_, lead: string) => lead + correction.address);
+    return [{ kind: 'correction', path: location!.path, line: location!.line + index, replacement }];
+  });
+}
+
+/** Puts blocks above the first line of the renamed declaration, which a rename brings into the diff. */
+function movedBlocks(project: ProjectResult, linesAt: LineReader): Suggestion[] {
+  const trusted = unmendedMoves(project).filter(({ confidence }) => confidence !== 'low');
+  return placeMoves(trusted)
+    .slice(0, MAX_SUGGESTIONS)
+    .flatMap(({ location, code }) => {
+      const [text] = linesAt(location);
+      return text ? [{ path: location!.path, line: location!.line, replacement: `${code.trimEnd()}\n\n${text}` }] : [];
+    });
+}
+
+function markerOf({ kind = 'move', path, replacement }: Suggestion): string {
+  return `<!-- planwright-${kind} ${createHash('sha256').update(`${path}\0${replacement}`).digest('hex').slice(0, 16)} -->`;
 }
 
 /** Offers each suggestion once in the life of a pull request. */
@@ -48,10 +102,10 @@ export async function offerSuggestions(
   for (const suggestion of suggestions) {
     const marker = markerOf(suggestion);
     if (existing.some(({ user, body }) => session.isOurs(user) && body.includes(marker))) continue;
-    const { path, line, replacement } = suggestion;
-    const advice = 'This looks like a rename. Without a `moved` block, the object is destroyed and created again.';
-    const body = [marker, advice, markdownFence(replacement, 'suggestion')].join('\n\n');
-    const fields = { ...place, commit_id: pull.head.sha, path, line, side: 'RIGHT', body } as const;
+    const { kind = 'move', path, line, endLine = line, replacement } = suggestion;
+    const body = [marker, ADVICE[kind], markdownFence(replacement, 'suggestion')].join('\n\n');
+    const start = endLine > line ? ({ start_line: line, start_side: 'RIGHT' } as const) : {};
+    const fields = { ...place, ...start, commit_id: pull.head.sha, path, line: endLine, side: 'RIGHT', body } as const;
     await octokit.request('POST /repos/{owner}/{repo}/pulls/{pull_number}/comments', fields).catch((error: unknown) => {
       const isOutsideDiff = statusOf(error) === 422;
       if (!isOutsideDiff) throw error;

@@ -4,6 +4,7 @@
 const PRIORITIES = [
   'error',
   'destroy',
+  'policy finding',
   'possible destroy',
   'unpreviewed edit',
   'assumption',
@@ -12,19 +13,22 @@ const PRIORITIES = [
   'hazard',
   'suggestion',
   'advice',
+  'provider version',
+  'open detail',
   'move',
   'warning',
-  'destroy detail',
+  'unformatted file',
   'warning detail',
   'graph',
   'change',
+  'lesser assumption',
   'diff',
   'whole diff',
 ] as const;
 
 /** Each of the first few gets a share before any gets more, so that a flood of one cannot hide all of another. */
 const GUARANTEED = PRIORITIES.slice(0, PRIORITIES.indexOf('advice'));
-const GUARANTEED_SHARE = 1 / 16;
+const GUARANTEED_SHARE = 1 / 20;
 
 export type Priority = (typeof PRIORITIES)[number];
 

@@ -31,7 +31,7 @@ export function changeParagraphs(plan: JsonPlan, palette: Palette, detail: Detai
   return [...(detail === 'full' ? groups : [groups.join('\n')]), moves.join('\n')].filter(Boolean);
 }
 
-function groupText({ action, verb, addresses, notes, lines }: ChangeGroup, palette: Palette): string {
+export function groupText({ action, verb, addresses, notes, lines }: ChangeGroup, palette: Palette): string {
   const [symbol, color] = SYMBOLS[action];
   const remarks = notes.length > 0 ? palette.dim(printable(` (${notes.join('; ')})`)) : '';
   return [

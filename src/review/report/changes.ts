@@ -20,6 +20,8 @@ export interface ChangeGroup {
   /** Why, and what else happens to the object. */
   readonly notes: readonly string[];
   readonly lines: readonly DiffLine[];
+  /** The first of them; absent for an output or an action. */
+  readonly resource?: JsonResourceChange;
 }
 
 const VERBS: Readonly<Record<Action, string>> = {
@@ -49,11 +51,11 @@ const REASONS: ReadonlyMap<string, string> = new Map([
   ['read_because_dependency_pending', 'it depends on pending changes'],
 ]);
 
-export function verbOf({ change }: JsonResourceChange): string {
+function verbOf({ change }: JsonResourceChange): string {
   return VERBS[actionOf(change)];
 }
 
-export function notesOn(resource: JsonResourceChange, detail: Detail): string[] {
+function notesOn(resource: JsonResourceChange, detail: Detail): string[] {
   const { actions, replace_paths: paths, importing } = resource.change;
   const action = actionOf(resource.change);
   const forcing = [...new Set(paths?.map((path) => path.filter((step) => typeof step === 'string').join('.')))];
@@ -63,6 +65,7 @@ export function notesOn(resource: JsonResourceChange, detail: Detail): string[] 
     forcing.length > 0 && `forced by a change to ${listed(forcing)}`,
     action === 'forget' ? 'it stays, but is no longer managed' : REASONS.get(resource.action_reason ?? ''),
     action === 'replace' && actions[0] === 'create' && 'the new one is created first',
+    resource.mode === 'module' && action === 'delete' && 'with all that the module holds',
     resource.deposed && `deposed object ${resource.deposed}`,
     isMoved(resource) && `moved from ${resource.previous_address}`,
     importing && `imported${source}`,
@@ -70,13 +73,14 @@ export function notesOn(resource: JsonResourceChange, detail: Detail): string[] 
 }
 
 /** Each change of a redacted plan, the most dangerous first. A move that changes nothing else is not among them. */
-export function changeGroups(plan: JsonPlan, detail: Detail, readYaml: YamlReader): ChangeGroup[] {
+export function describeChanges(plan: JsonPlan, detail: Detail, readYaml: YamlReader): ChangeGroup[] {
   const describe = (resource: JsonResourceChange, extraNotes: readonly string[] = []): ChangeGroup => ({
     action: actionOf(resource.change),
     verb: verbOf(resource),
     addresses: [resource.address],
     notes: [...notesOn(resource, detail), ...extraNotes],
     lines: detail === 'full' ? resourceDiff(resource.change, readYaml) : [],
+    resource,
   });
   const isShown = (resource: JsonResourceChange): boolean =>
     isEffective(resource) && (actionOf(resource.change) !== 'no-op' || resource.change.importing !== undefined);
@@ -88,7 +92,7 @@ export function changeGroups(plan: JsonPlan, detail: Detail, readYaml: YamlReade
   const order = Object.keys(VERBS);
   const changes = [...(plan.resource_changes ?? []).filter(isShown).map((resource) => describe(resource)), ...deferred];
   return [
-    ...merged(changes).sort((a, b) => order.indexOf(a.action) - order.indexOf(b.action)),
+    ...changes.sort((a, b) => order.indexOf(a.action) - order.indexOf(b.action)),
     ...(plan.action_invocations ?? []).map(invocation),
     ...changedOutputs(plan).map(([name, change]) => ({
       action: actionOf(change),
@@ -97,11 +101,9 @@ export function changeGroups(plan: JsonPlan, detail: Detail, readYaml: YamlReade
       notes: [],
       lines: detail === 'full' ? outputDiff(name, change, readYaml) : [],
     })),
-    ...merged(
-      (plan.resource_drift ?? [])
-        .filter(({ change }) => actionOf(change) !== 'no-op')
-        .map((resource) => drift(describe(resource))),
-    ),
+    ...(plan.resource_drift ?? [])
+      .filter(({ change }) => actionOf(change) !== 'no-op')
+      .map((resource) => drift(describe(resource))),
   ];
 }
 
@@ -122,8 +124,9 @@ function invocation(action: Json): ChangeGroup {
   };
 }
 
-function merged(changes: readonly ChangeGroup[]): ChangeGroup[] {
-  const groups = groupBy(changes, ({ addresses, verb, notes, lines }) =>
+/** As `describeChanges`, with the instances of a resource that change alike as one. */
+export function changeGroups(plan: JsonPlan, detail: Detail, readYaml: YamlReader): ChangeGroup[] {
+  const groups = groupBy(describeChanges(plan, detail, readYaml), ({ addresses, verb, notes, lines }) =>
     JSON.stringify([declarationOf(addresses[0]!), verb, notes, lines]),
   );
   return [...groups.values()].map((group) => ({

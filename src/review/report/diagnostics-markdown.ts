@@ -1,20 +1,19 @@
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { SourceLocation } from '../result';
 import { clip, markdownCode, markdownFence, markdownLink, markdownText } from './escape';
+import type { SourceUrl } from './markup';
 import { snippetLines } from './snippet';
-
-export type SourceUrl = (location: SourceLocation) => string | undefined;
 
 const MAX_TITLE = 300;
 const MAX_DETAIL = 3000;
 
 /** `main.tf:12`, linked where there is somewhere to link to. */
-export function locationMarkdown(location: SourceLocation, sourceUrl?: SourceUrl): string {
+function locationMarkdown(location: SourceLocation, sourceUrl?: SourceUrl): string {
   return markdownLink(markdownCode(`${location.path}:${location.line}`), sourceUrl?.(location));
 }
 
 /** The title and the place, on one line. */
-export function diagnosticHeadline({ summary, range, address }: JsonDiagnostic, sourceUrl?: SourceUrl): string {
+function diagnosticHeadline({ summary, range, address }: JsonDiagnostic, sourceUrl?: SourceUrl): string {
   const parts = [`**${markdownText(clip(summary, MAX_TITLE))}**`];
   if (range) {
     const location = { path: range.filename, line: range.start.line, endLine: range.end.line };

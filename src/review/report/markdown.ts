@@ -1,27 +1,22 @@
-/** The report as GitHub shows it: verdict and next action, a row per project, what is dangerous, then folded detail. */
+/** The report as GitHub shows it: the worst true thing, what must not be missed, then each change under its cause. */
 import { countOf } from '../../language/text';
-import { countChanges, destructiveChanges, type ChangeCounts } from '../plans/actions';
+import { unmendedMoves } from '../findings/hazards/declared-moves';
 import { listed } from '../plans/wording';
-import type { ProjectResult, Review } from '../result';
-import { fit, inFull, type Fitted, type Section } from './budget';
+import type { Review } from '../result';
+import { fit, inFull, type Fitted } from './budget';
 import type { Detail } from './changes';
-import type { SourceUrl } from './diagnostics-markdown';
+import { causeGroups } from './content/change-entries';
+import { alarmOf } from './content/headline';
+import type { ReportSubject, Topic } from './content/item';
+import { footnotes, lesserAssumptions } from './content/limits';
+import { ProjectNames, workspaceNote } from './content/project-names';
+import { topicsOf } from './content/topics';
 import { yamlReaderFor } from './diff/documents';
 import { clip, markdownCode, markdownLink, markdownText } from './escape';
-import { assumptions, inheritedSentence, possibleDestroys, unseenEdits } from './limits';
-import { changeSection } from './markdown-changes';
-import {
-  destroySections,
-  diagnosticSection,
-  hazardSection,
-  moveSection,
-  suggestionSection,
-  tableLines,
-  underHeading,
-} from './markdown-findings';
-import { limitSections } from './markdown-limits';
-import { orderGraph } from './order-graph';
-import { hasPreview, isQuiet, othersSentence, pendingPlan, PREVIEW_CAVEAT, resultOf, reviewTotals } from './summary';
+import { Layout, lineCount } from './markdown/layout';
+import { projectTable } from './markdown/project-table';
+import { capitalized, markdownMarkup, type Markup, type SourceUrl } from './markup';
+import { blockerSentences, calmTotals, hasPreview, othersSentence, remarkOn, reviewTotals } from './summary';
 
 export interface MarkdownOptions {
   /** In UTF-8. The report is never longer. */
@@ -41,24 +36,32 @@ export interface MarkdownOptions {
 const OMISSION_NOTE_BYTES = 400;
 const MAX_BLOCKERS = 5;
 
+/** About a screen. A report that fits is not folded, and one that does not folds what it can until it does. */
+const MAX_OPEN_LINES = 40;
+
+/** More assumptions than this much text are folded instead of being read out in the footer. */
+const MAX_FOOTER_ASSUMPTIONS = 300;
+
 export async function markdownReport(review: Review, options: MarkdownOptions = {}): Promise<string> {
   const { maxBytes = Infinity, detail = 'full', sourceUrl, fullReportUrl } = options;
-  const style = { review, detail, sourceUrl };
+  const subject = { review, detail, names: new ProjectNames(review.projects) };
   const readYaml = await yamlReaderFor(review.projects.map(({ plan }) => plan));
-  const folds = review.projects.flatMap((project) => changeSection(project, style, readYaml));
+  const { findings, changes, moves, remarks, order } = topicsOf(subject, causeGroups(subject, readYaml));
+  const assumed = lesserAssumptions(review);
+  const isBrief = assumed.join(' ').length <= MAX_FOOTER_ASSUMPTIONS;
+  const rest = [changes, moves, ...remarks, order, assumptionList(isBrief ? [] : assumed)];
+  const [top, bottom] = [header(subject, options), footer(review, isBrief ? assumed : [])];
+  const table = projectTable(subject);
+  const layout = new Layout(
+    [...findings, ...rest],
+    MAX_OPEN_LINES - lineCount(top + bottom) - table.visibleLines,
+    sourceUrl,
+  );
   const sections = [
-    projectSection(review),
-    diagnosticSection(style, 'error'),
-    ...destroySections(style),
-    ...limitSections(style),
-    hazardSection(style),
-    moveSection(style),
-    suggestionSection(style),
-    diagnosticSection(style, 'warning'),
-    graphSection(review),
-    ...underHeading('Details', folds),
+    ...findings.flatMap((topic) => layout.sections(topic)),
+    table,
+    ...rest.flatMap((topic) => layout.sections(topic)),
   ];
-  const [top, bottom] = [header(review, options), footer(review)];
   const room = maxBytes - Buffer.byteLength(top + bottom);
   const whole = inFull(sections);
   if (Buffer.byteLength(whole) <= room) return top + whole + bottom;
@@ -80,111 +83,76 @@ function omissionNote({ omitted, isAbridged }: Fitted): string {
 }
 
 function header(
-  review: Review,
+  { review, names }: ReportSubject,
   { commit, nextAction = defaultNextAction(review), notes = [] }: MarkdownOptions,
 ): string {
   const { passed, blockers } = review.verdict;
   const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
-  // A gate that allows a destroy must not greet it with a green tick.
-  const isDoubted =
-    possibleDestroys(review).length + unseenEdits(review).length + (review.unpreviewed?.length ?? 0) > 0;
-  const needsCare = destroysAnything(review.projects) || isHazardous(review.projects) || isDoubted;
-  const subject = hasPreview(review) ? 'Preview' : 'Plan';
-  const state = passed
-    ? needsCare
-      ? `⚠️ ${subject}`
-      : `✅ ${subject} passed`
-    : isWaiting
-      ? '⏳ Waiting'
-      : '❌ Blocked';
-  // Errors have a section of their own.
-  const others = blockers.filter(({ kind }) => kind !== 'error');
-  const reasons = others.slice(0, MAX_BLOCKERS).map(({ message }) => `- ${markdownText(clip(message, 300))}`);
-  if (others.length > MAX_BLOCKERS) reasons.push(`- And ${others.length - MAX_BLOCKERS} more.`);
+  const alarm = alarmOf(review)?.(markdownMarkup());
+  const calm = review.projects.length === 0 ? '✅ Passed: ' : `✅ ${hasPreview(review) ? 'Preview' : 'Plan'} passed: `;
+  const state = passed ? (alarm ? '⚠️ ' : calm) : isWaiting ? '⏳ Waiting: ' : '❌ Blocked: ';
+  // With several projects, the table has it.
+  const remark = review.projects.length === 1 && !alarm && remarkOn(review.projects[0]!);
+  const facts = [
+    alarm && reviewTotals(review),
+    remark,
+    provenance(review, names, commit),
+    alarm && passed && 'the gate does not block this',
+  ];
+  // Errors are shown in full below.
+  const reasons = blockerSentences(
+    blockers.filter(({ kind }) => kind !== 'error'),
+    (name) => names.short(name),
+  );
+  if (reasons.length > MAX_BLOCKERS)
+    reasons.splice(MAX_BLOCKERS, Infinity, `And ${reasons.length - MAX_BLOCKERS} more.`);
   const paragraphs = [
-    `## ${state}: ${reviewTotals(review)}`,
-    [
-      commit && `Planwright ${subject.toLowerCase()} of ${markdownCode(commit.slice(0, 7))}.`,
-      nextAction && `**Next:** ${nextAction}`,
-    ]
-      .filter(Boolean)
-      .join(' '),
-    reasons.join('\n'),
+    `## ${state}${alarm && passed ? capitalized(alarm) : (alarm ?? calmTotals(review))}`,
+    facts.filter(Boolean).join(' · '),
+    reasons.map((reason) => `- ${markdownText(clip(reason, 300))}`).join('\n'),
+    nextAction && `**Next:** ${nextAction}`,
     ...notes,
   ];
   return paragraphs.map((paragraph) => paragraph && `${paragraph}\n\n`).join('');
 }
 
-function destroysAnything(projects: readonly ProjectResult[]): boolean {
-  return projects.map(pendingPlan).some((plan) => plan && destructiveChanges(plan).length > 0);
+/** `Planwright preview of 3f2a91c`, with the one project's name, or what the names of several leave out. */
+function provenance({ projects }: Review, names: ProjectNames, commit: string | undefined): string {
+  const engines = [...new Set(projects.map(({ engine }) => engine))].filter((engine) => engine !== 'external');
+  const real = engines.filter((engine) => engine !== 'preview');
+  const kind = listed([
+    ...(engines.length > real.length ? ['preview'] : []),
+    ...(real.length > 0 ? [`plan (${real.join(', ')})`] : []),
+  ]);
+  const folder = /\w/.test(names.prefix) ? ` in ${markdownCode(clip(names.prefix, 200))}` : '';
+  const only = projects.length === 1 && projects[0]!.name !== '.' ? markdownCode(clip(projects[0]!.name, 200)) : '';
+  const workspace = projects.length === 1 ? markdownText(workspaceNote(projects[0]!)) : '';
+  const name = folder ? `${projects.length} projects${folder}` : `${only} ${workspace}`.trim();
+  const subject = [name, commit && markdownCode(commit.slice(0, 7))].filter(Boolean).join(' at ');
+  return subject && `Planwright ${kind || 'review'} of ${subject}`;
 }
 
-/** A module that could not be read limits the preview, and is no fault of the change. */
-function isHazardous(projects: readonly ProjectResult[]): boolean {
-  return projects.some(({ hazards }) => hazards.some(({ kind }) => kind !== 'opaque-module'));
+function defaultNextAction({ projects }: Review): string {
+  return projects.some((project) => unmendedMoves(project).length > 0) ? 'Add the suggested `moved` blocks.' : '';
 }
 
-function defaultNextAction({ verdict, projects }: Review): string {
-  if (verdict.blockers.some(({ kind }) => kind === 'error')) return 'Fix the errors below.';
-  if (projects.some(({ suggestedMoves }) => suggestedMoves.length > 0)) return 'Add the suggested `moved` blocks.';
-  if (destroysAnything(projects)) return 'Check that each destroy is meant.';
-  if (isHazardous(projects)) return 'Check the hazards below.';
-  return projects.every(isQuiet) ? '' : 'Review the changes below.';
+function assumptionList(texts: readonly string[]): Topic {
+  const item = {
+    head: (): string => `The preview made ${countOf(texts.length, 'assumption')}`,
+    exhibits: texts.map((text) => ({ caption: (markup: Markup): string => markup.text(text) })),
+    isMinor: true,
+    isAside: true,
+    size: texts.length,
+  };
+  return { noun: 'assumption', exhibitNoun: 'lesser assumption', items: texts.length > 0 ? [item] : [] };
 }
 
-function footer(review: Review): string {
-  const needsRound = review.projects.some(({ outcome, engine }) => outcome === 'deferred' && engine !== 'preview');
-  const assumed = assumptions(review).others;
+function footer(review: Review, assumed: readonly string[]): string {
   const sentences = [
-    assumed.length > 0 && `Assumed: ${markdownText(clip(assumed.join(' '), 1000))}`,
-    inheritedSentence(review),
+    assumed.length > 0 && `Assumed: ${assumed.join(' ')}`,
     othersSentence(review),
-    needsRound && 'Deferred changes need another round: apply this plan, then review the next one.',
-    hasPreview(review) && PREVIEW_CAVEAT,
-  ].filter(Boolean);
-  return sentences.length > 0 ? `_${sentences.join(' ')}_\n` : '';
-}
-
-/** The first three are always there; the others only if some project has any. */
-const COLUMNS: readonly (readonly [title: string, count: (counts: ChangeCounts) => number])[] = [
-  ['Add', (counts) => counts.add],
-  ['Change', (counts) => counts.change],
-  ['Destroy', (counts) => counts.destroy],
-  ['Unrecognized', (counts) => counts.unrecognized],
-  ['Move', (counts) => counts.move],
-  ['Import', (counts) => counts.import],
-  ['Forget', (counts) => counts.forget],
-  ['Deferred', (counts) => counts.deferred],
-];
-
-function projectSection({ projects }: Review): Section {
-  const shown = projects.filter((project) => !isQuiet(project));
-  const counts = shown.map(({ plan, abandonsState }) => (plan && !abandonsState ? countChanges(plan) : undefined));
-  const columns = COLUMNS.filter(([, count], index) => index < 3 || counts.some((one) => one && count(one) > 0));
-  const row = (project: ProjectResult, index: number): string[] => [
-    markdownText(clip(project.name, 200)),
-    project.engine,
-    project.outcome === 'failed' ? '**Failed**' : resultOf(project),
-    ...columns.map(([title, count]) => {
-      const number = counts[index] ? count(counts[index]) : '';
-      return number && title === 'Destroy' ? `**${number}**` : String(number);
-    }),
+    ...footnotes(review),
   ];
-  const titles = ['Project', 'Engine', 'Result', ...columns.map(([title]) => title)];
-  const { head, rows } = tableLines([titles, ...shown.map(row)], ['l', 'l', 'l', ...columns.map(() => 'r')]);
-  return { forms: ['project'], open: head, close: '\n', items: rows.map((line) => [line]) };
-}
-
-function graphSection({ projects }: Review): Section {
-  const hasWork = ({ outcome }: ProjectResult): boolean => !['no-changes', 'applied', 'failed'].includes(outcome);
-  const ofProjects = orderGraph(
-    projects.map((one) => ({ name: one.name, requires: one.dependsOn, changed: hasWork(one) })),
-  );
-  const ofStacks = projects.filter(hasWork).flatMap(({ name, components }) => {
-    const graph = orderGraph(components ?? []);
-    return graph ? [`Components of ${markdownText(name)}:\n\n${graph}`] : [];
-  });
-  const graphs = ofProjects && projects.some(hasWork) ? [ofProjects, ...ofStacks] : ofStacks;
-  const items = graphs.map((graph) => [`${graph}\n\n`]);
-  return { forms: ['graph'], open: '### Apply order\n\n', close: '', items };
+  const text = sentences.filter(Boolean).join(' ');
+  return text && `<sub>${markdownText(text)}</sub>\n`;
 }

@@ -1,5 +1,5 @@
 import type { OrderNode } from '../result';
-import { clip, markdownFence } from './escape';
+import { clip } from './escape';
 
 /** GitHub refuses to draw much more, and nobody could read it. */
 const MAX_NODES = 60;
@@ -19,7 +19,7 @@ export function orderGraph(nodes: readonly OrderNode[]): string | undefined {
     ...edges.map(([first, second]) => `${ids.get(first)} --> ${ids.get(second)}`),
     'classDef changed stroke:#bf8700,stroke-width:3px',
   ];
-  return markdownFence(`flowchart LR\n${lines.map((line) => `  ${line}`).join('\n')}`, 'mermaid');
+  return `flowchart LR\n${lines.map((line) => `  ${line}`).join('\n')}`;
 }
 
 /** Mermaid reads `#35;` as a character, and would read anything but plain words as markup. */

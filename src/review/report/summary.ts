@@ -1,18 +1,23 @@
-/** What the terminal and the Markdown report both say about a review as a whole. */
+/** What every report says about a review as a whole. */
+import { groupBy } from '../../language/groups';
 import { countOf } from '../../language/text';
 import type { JsonPlan } from '../../runtime/plan/json-plan';
-import { countChanges, describeCounts, type ChangeCounts } from '../plans/actions';
-import type { Outcome, ProjectResult, Review, SuggestedMove } from '../result';
-import { unseenEdits } from './limits';
-
-export const PREVIEW_CAVEAT =
-  'A preview compares the configuration with the base revision, without state or providers. ' +
-  'It cannot see drift, or tell whether an update will force a replacement.';
+import { actionOf, countChanges, describeCounts, type ChangeCounts } from '../plans/actions';
+import { listed } from '../plans/wording';
+import type { Blocker, Outcome, ProjectResult, Review } from '../result';
 
 /** A project with nothing to say is only counted. */
-export function isQuiet({ outcome, diagnostics, hazards, plan, ...limits }: ProjectResult): boolean {
-  if (limits.possibleDestroys?.length || limits.unseenEdits?.length) return false;
-  return outcome === 'no-changes' && diagnostics.length + hazards.length + (plan?.resource_drift?.length ?? 0) === 0;
+export function isQuiet(project: ProjectResult): boolean {
+  const { diagnostics, hazards, plan, possibleDestroys, unseenEdits, providerNotes } = project;
+  const findings = [
+    diagnostics,
+    hazards,
+    plan?.resource_drift,
+    possibleDestroys,
+    unseenEdits,
+    providerNotes?.versionChanges,
+  ];
+  return project.outcome === 'no-changes' && findings.every((some) => !some?.length);
 }
 
 /** The plan, if it is still to be applied. That of a deleted project never is. */
@@ -21,74 +26,106 @@ export function pendingPlan({ plan, outcome, abandonsState }: ProjectResult): Js
 }
 
 const RESULTS: Readonly<Record<Outcome, string>> = {
-  'no-changes': 'No changes',
+  'no-changes': '',
   'state-only': 'State only',
-  changes: 'Changes',
+  changes: '',
   deferred: 'Needs another round',
   failed: 'Failed',
   applied: 'Applied',
 };
 
-export function resultOf({ outcome, engine, abandonsState, ...limits }: ProjectResult): string {
-  if (outcome === 'no-changes' && limits.possibleDestroys?.length) return 'May destroy';
-  if (outcome === 'no-changes' && limits.unseenEdits?.length) return 'Not previewed';
-  if (abandonsState && outcome !== 'failed') return 'Deleted';
-  // A preview defers what depends on values that it cannot know, which a real plan usually does know.
-  return RESULTS[outcome === 'deferred' && engine === 'preview' ? 'changes' : outcome];
+/** What a project's counts do not tell. Empty if they tell all. */
+export function remarkOn({ outcome, engine, abandonsState, possibleDestroys, unseenEdits }: ProjectResult): string {
+  if (outcome === 'failed') return RESULTS.failed;
+  if (abandonsState) return 'Deleted';
+  if (possibleDestroys?.length) return 'May destroy';
+  if (unseenEdits?.length) return 'Not all previewed';
+  return engine === 'preview' ? '' : RESULTS[outcome];
 }
 
 export function hasPreview(review: Review): boolean {
   return review.projects.some(({ engine }) => engine === 'preview');
 }
 
-/** A deleted project counts for nothing, since its plan is never applied. */
-export function totalChanges(projects: readonly ProjectResult[]): ChangeCounts {
+function sum(all: readonly ChangeCounts[]): ChangeCounts {
   const totals = countChanges({ format_version: '' });
-  for (const { plan, abandonsState } of projects) {
-    if (!plan || abandonsState) continue;
-    const counts = countChanges(plan);
+  for (const counts of all)
     for (const name of Object.keys(totals) as (keyof ChangeCounts)[]) totals[name] += counts[name];
-  }
   return totals;
 }
 
-/** The totals of all projects that are still to be applied: `2 to add, 1 to destroy`, `1 error`. */
-export function reviewTotals(review: Review): string {
-  const { projects, diagnostics, unpreviewed = [] } = review;
-  const doubted = projects.flatMap((project) => project.possibleDestroys ?? []).length;
-  const unseen = unseenEdits(review).length;
-  const errors = [...diagnostics, ...projects.flatMap((project) => project.diagnostics)].filter(
-    ({ severity }) => severity === 'error',
-  );
-  const totals = totalChanges(projects.filter(pendingPlan));
-  // Outputs follow from the resources, and a headline has little room.
-  if (totals.add + totals.change + totals.destroy > 0) totals.outputs = 0;
-  const applied = projects.filter(({ outcome }) => outcome === 'applied').length;
-  const abandoned = projects.filter(({ abandonsState }) => abandonsState).length;
-  const parts = [
-    errors.length > 0 && countOf(errors.length, 'error'),
-    Object.values(totals).some(Boolean) && describeCounts(totals),
-    doubted > 0 && `${doubted} may be destroyed`,
-    unpreviewed.length > 0 && `${countOf(unpreviewed.length, 'file')} not previewed`,
-    unseen > 0 && `${countOf(unseen, 'edit')} not previewed`,
-    abandoned > 0 && `${countOf(abandoned, 'project')} deleted`,
-    applied > 0 && `${countOf(applied, 'project')} applied`,
-  ];
-  return parts.filter(Boolean).join(', ') || (projects.length > 0 ? 'no changes' : 'no project is affected');
+/** As Terraform counts. A deleted project counts for nothing, since its plan is never applied. */
+export function totalChanges(projects: readonly ProjectResult[]): ChangeCounts {
+  return sum(projects.flatMap(({ plan, abandonsState }) => (plan && !abandonsState ? countChanges(plan) : [])));
 }
 
-/** `2 projects have no changes. 5 are not affected.` */
+/**
+ * As a reader counts: a replacement is not also an addition and a destroy. A preview defers what depends on values that
+ * it cannot know, and a real plan usually does know them, so there a deferred change counts by its action.
+ */
+export function shownCounts({ plan, engine, abandonsState }: ProjectResult): ChangeCounts {
+  if (!plan || abandonsState) return sum([]);
+  const { resource_changes: definite = [], deferred_changes: deferred = [] } = plan;
+  const decided = deferred.filter(
+    ({ resource_change: { change } }) => engine === 'preview' && actionOf(change) !== 'no-op',
+  );
+  const counts = countChanges({
+    ...plan,
+    resource_changes: [...definite, ...decided.map((entry) => entry.resource_change)],
+  });
+  const { add, destroy, replace } = counts;
+  return { ...counts, add: add - replace, destroy: destroy - replace, deferred: counts.deferred - decided.length };
+}
+
+/** `1 to replace, 2 to add`; empty if there is nothing to count. */
+export function countsPhrase(projects: readonly ProjectResult[]): string {
+  const totals = sum(projects.map(shownCounts));
+  // Outputs follow from the resources, and a headline has little room.
+  if (totals.add + totals.change + totals.destroy + totals.replace > 0) totals.outputs = 0;
+  const { replace, ...others } = totals;
+  return [replace > 0 && `${replace} to replace`, Object.values(others).some(Boolean) && describeCounts(totals)]
+    .filter(Boolean)
+    .join(', ');
+}
+
+/** The totals of all projects that are still to be applied, and what else happened; empty if nothing did. */
+export function reviewTotals({ projects }: Review): string {
+  const applied = projects.filter(({ outcome }) => outcome === 'applied').length;
+  const providers = new Set(
+    projects.flatMap(({ providerNotes }) => providerNotes?.versionChanges.map(({ provider }) => provider) ?? []),
+  );
+  return [
+    countsPhrase(projects.filter(pendingPlan)),
+    providers.size > 0 && `${countOf(providers.size, 'provider version')} changed`,
+    applied > 0 && `${countOf(applied, 'project')} applied`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+/** For a review with no alarm, of which alone it may be said that nothing changes. */
+export function calmTotals(review: Review): string {
+  return reviewTotals(review) || (review.projects.length > 0 ? 'no changes' : 'no project is affected');
+}
+
+/** `2 projects are unchanged. 5 projects are not affected.` */
 export function othersSentence({ projects, unaffected }: Review): string {
   const quiet = projects.filter(isQuiet).length;
   return [
-    quiet > 0 && `${countOf(quiet, 'project is', 'projects are')} unchanged.`,
+    quiet > 0 && projects.length > 1 && `${countOf(quiet, 'project is', 'projects are')} unchanged.`,
     unaffected > 0 && `${countOf(unaffected, 'project is', 'projects are')} not affected.`,
   ]
     .filter(Boolean)
     .join(' ');
 }
 
-export function moveEvidence({ confidence, reason, verified, saves }: SuggestedMove): string {
-  const check = verified ? 'checked by planning with it' : 'not checked by a plan';
-  return `keeps ${countOf(saves.length, 'resource')}; ${confidence} confidence (${reason}); ${check}`;
+/** One sentence for each reason, however many projects it holds for. */
+export function blockerSentences(blockers: readonly Blocker[], shortName: (name: string) => string): string[] {
+  const reasonOf = ({ project, message }: Blocker): string =>
+    project !== undefined && message.startsWith(`${project} `) ? message.slice(project.length) : `\0${message}`;
+  return [...groupBy(blockers, reasonOf)].map(([reason, same]) =>
+    same.length === 1 || reason.startsWith('\0')
+      ? same[0]!.message.replace(/^\. /, 'The root folder ')
+      : `Each of ${listed(same.map(({ project }) => shortName(project!)))}${reason}`,
+  );
 }

@@ -1,96 +1,108 @@
-import { placeMoves } from '../findings/moves/blocks';
-import { countChanges, describeCounts } from '../plans/actions';
-import type { Hazard, ProjectResult, Review, SourceLocation } from '../result';
+import { groupBy } from '../../language/groups';
+import { listed } from '../plans/wording';
+import type { Review } from '../result';
 import type { Detail } from './changes';
-import { changeParagraphs } from './changes-text';
+import { groupText } from './changes-text';
 import type { Palette } from './colors';
+import { causeGroups, type CauseGroup } from './content/change-entries';
+import { NAMES_DIFFER } from './content/changes';
+import { diagnosticGroups } from './content/findings';
+import { alarmOf } from './content/headline';
+import type { Exhibit, Item, ReportSubject } from './content/item';
+import { footnotes, lesserAssumptions } from './content/limits';
+import { linesPhrase } from './content/places';
+import { ProjectNames, workspaceNote } from './content/project-names';
+import { topicsOf } from './content/topics';
 import { diagnosticsText } from './diagnostics-text';
 import { yamlReaderFor } from './diff/documents';
 import { printable } from './escape';
-import { assumptions, inheritedSentence, possibleDestroys, unseenEdits } from './limits';
-import {
-  hasPreview,
-  isQuiet,
-  moveEvidence,
-  othersSentence,
-  pendingPlan,
-  PREVIEW_CAVEAT,
-  resultOf,
-  reviewTotals,
-} from './summary';
+import { textMarkup } from './markup';
+import { blockerSentences, calmTotals, countsPhrase, isQuiet, othersSentence, remarkOn, reviewTotals } from './summary';
 
 /** The report for a terminal. What matters most comes last, where the eye lands when the command ends. */
 export async function terminalReport(review: Review, palette: Palette, detail: Detail = 'full'): Promise<string> {
-  const readYaml = await yamlReaderFor(review.projects.map(({ plan }) => plan));
-  const projects = review.projects
-    .filter((project) => !isQuiet(project))
-    .flatMap((project) => [
-      heading(project, palette),
-      ...(project.plan && !project.abandonsState ? changeParagraphs(project.plan, palette, detail, readYaml) : []),
-      ...project.hazards.map((hazard) => hazardText(hazard, palette)),
-      ...suggestionParagraphs(project, palette),
-      diagnosticsText(project.diagnostics, palette).trimEnd(),
-    ]);
-  const paragraphs = [
-    ...projects,
-    diagnosticsText(review.diagnostics, palette).trimEnd(),
-    ...limitParagraphs(review, palette),
-    inheritedSentence(review),
-    othersSentence(review),
-    hasPreview(review) ? palette.dim(PREVIEW_CAVEAT.replace('. ', '.\n')) : '',
-    verdictText(review, palette),
-  ];
-  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
-}
-
-function heading(project: ProjectResult, palette: Palette): string {
-  const { name, engine, outcome } = project;
-  const plan = outcome === 'failed' ? null : pendingPlan(project);
-  const result = plan ? describeCounts(countChanges(plan)) : resultOf(project).toLowerCase();
-  return `${palette.bold(palette.underline(printable(name)))} ${palette.dim(`(${engine})`)}: ${result}`;
-}
-
-function place(location: SourceLocation): string {
-  return `${location.path}:${location.line}`;
-}
-
-function indent(text: string, width: number): string {
-  return printable(text.trimEnd()).replace(/^(?=.)/gm, ' '.repeat(width));
-}
-
-function hazardText({ title, detail, remedies = [], location }: Hazard, palette: Palette): string {
-  const head = `  ${palette.yellow('!')} ${palette.bold(printable(title))}`;
-  const where = location ? palette.dim(printable(` (${place(location)})`)) : '';
-  return [`${head}${where}\n${indent(detail, 4)}`, ...remedies.map(({ code }) => indent(code, 6))].join('\n\n');
-}
-
-function suggestionParagraphs({ suggestedMoves }: ProjectResult, palette: Palette): string[] {
-  return placeMoves(suggestedMoves).map(({ location, code, moves }) => {
-    const title = `This looks like a rename. To keep the objects, add to ${location?.path ?? 'the root module'}:`;
-    const evidence = moves.map((move) => `${move.from}: ${moveEvidence(move)}`).join('\n');
-    const head = `  ${palette.yellow('!')} ${palette.bold(printable(title))}`;
-    return [head, indent(code, 6), palette.dim(indent(evidence, 4))].join('\n\n');
+  const subject = { review, detail, names: new ProjectNames(review.projects) };
+  const groups = causeGroups(subject, await yamlReaderFor(review.projects.map(({ plan }) => plan)));
+  const { findings, moves, remarks } = topicsOf(subject, groups);
+  const paragraphs = [...remarks, ...findings.toReversed()].flatMap(({ noun, items }) => {
+    if (noun === 'error' || noun === 'warning') return diagnosticParagraphs(subject, noun, palette);
+    // The diffs of destroys, and the changes that follow from them, have been printed above.
+    const shown = noun === 'destroy' ? items.filter(({ isMinor }) => !isMinor).map(({ head }) => ({ head })) : items;
+    return shown.map((item) => itemText(item, palette));
   });
+  const assumed = lesserAssumptions(review).map((text) => `Assumed: ${text}`);
+  const notes = [...assumed, othersSentence(review), ...footnotes(review)].filter(Boolean);
+  return `${[
+    projectLines(subject, palette),
+    ...groups
+      .toSorted((a, b) => Number(a.destroys) - Number(b.destroys))
+      .map((group) => causeText(group, subject, palette)),
+    ...moves.items.map((item) => itemText(item, palette)),
+    ...paragraphs,
+    notes.map((note) => palette.dim(printable(note))).join('\n'),
+    verdictText(subject, palette),
+  ]
+    .filter(Boolean)
+    .join('\n\n')}\n`;
 }
 
-function limitParagraphs(review: Review, palette: Palette): string[] {
-  const { decisive, others } = assumptions(review);
-  const about = ({ finding }: { finding: { address: string; reason: string } }): string =>
-    `${finding.address}: ${finding.reason}`;
-  const files = (review.unpreviewed ?? []).map(({ path, reason, remedy }) => `${path}: ${reason} ${remedy}`);
-  const lists = {
-    'May be destroyed:': possibleDestroys(review).map(about),
-    'Not previewed:': [...files, ...unseenEdits(review).map(about)],
-    'Assumed:': [...decisive.map(({ finding }) => finding.text), ...others],
-  };
-  return Object.entries(lists).map(([title, lines]) =>
-    lines.length > 0 ? [palette.bold(title), ...lines.map((line) => `  - ${printable(line)}`)].join('\n') : '',
+function projectLines({ review }: ReportSubject, palette: Palette): string {
+  const lines = review.projects
+    .filter((project) => !isQuiet(project))
+    .map((project) => {
+      const result = [countsPhrase([project]), remarkOn(project).toLowerCase()].filter(Boolean).join('; ');
+      const name = palette.bold(palette.underline(printable(project.name))) + printable(workspaceNote(project));
+      return `${name} ${palette.dim(`(${project.engine})`)}${result && `: ${result}`}`;
+    });
+  return lines.join('\n');
+}
+
+function causeText(group: CauseGroup, { names, detail }: ReportSubject, palette: Palette): string {
+  const markup = textMarkup(palette);
+  const cause =
+    group.follows.length > 0 ? `the new ${printable(listed(group.follows))}` : linesPhrase(group.lines, markup);
+  const title = group.isUnexplained ? 'Not from this change:' : cause && `From ${cause}:`;
+  const changes = group.entries.map(({ objects, namesDiffer, notes, ...entry }) => {
+    const addresses = [...groupBy(objects, ({ address }) => address)].map(
+      ([address, same]) => address + names.where(same, markup, Infinity),
+    );
+    const lines = namesDiffer ? [...entry.lines, { marker: '#', text: `(${NAMES_DIFFER})` } as const] : entry.lines;
+    return groupText({ ...entry, addresses, notes, lines }, palette);
+  });
+  return [title && palette.cyan(title), changes.join(detail === 'full' ? '\n\n' : '\n')].filter(Boolean).join('\n');
+}
+
+function diagnosticParagraphs(
+  { review, names }: ReportSubject,
+  severity: 'error' | 'warning',
+  palette: Palette,
+): string[] {
+  return diagnosticGroups(review, severity).flatMap((same) =>
+    // Every place is printed, since editors and people jump to them from here.
+    [...groupBy(same, ({ finding }) => JSON.stringify([finding.range, finding.detail])).values()].map((some) => {
+      const { finding } = some[0]!;
+      const summary = finding.summary + names.where(some, textMarkup(palette)).replace(/^ (.+)/, ' ($1)');
+      return diagnosticsText([{ ...finding, summary }], palette).trimEnd();
+    }),
   );
 }
 
-function verdictText(review: Review, palette: Palette): string {
+function itemText({ head, exhibits = [], appendix = [], isMinor }: Item, palette: Palette): string {
+  const markup = textMarkup(palette);
+  const exhibitText = ({ caption, code }: Exhibit): string[] => [
+    ...(caption ? [`    ${caption(markup)}`] : []),
+    ...(code ? [`\n${printable(code.text.trimEnd()).replace(/^(?=.)/gm, '      ')}\n`] : []),
+  ];
+  const line = `${isMinor ? palette.cyan('>') : palette.yellow('!')} ${head(markup)}`;
+  return [line, ...[...exhibits, ...appendix].flatMap(exhibitText)].join('\n').trimEnd();
+}
+
+function verdictText({ review, names }: ReportSubject, palette: Palette): string {
   const { passed, blockers } = review.verdict;
-  const word = passed ? palette.green('Passed:') : palette.red('Blocked:');
-  const reasons = blockers.map(({ message }) => `  - ${printable(message)}`);
-  return [`${palette.bold(word)} ${reviewTotals(review)}.`, ...reasons].join('\n');
+  const alarm = alarmOf(review)?.(textMarkup(palette));
+  const word = passed ? (alarm ? palette.yellow('Not blocked:') : palette.green('Passed:')) : palette.red('Blocked:');
+  const totals = reviewTotals(review);
+  const line = alarm ? `${alarm}.${totals && ` In all, ${totals}.`}` : `${calmTotals(review)}.`;
+  const reasons = blockerSentences(blockers, (name) => names.short(name)).map((reason) => `  - ${printable(reason)}`);
+  return [`${palette.bold(word)} ${line}`, ...reasons].join('\n');
 }

@@ -73,7 +73,14 @@ test("shows text by line, where a list's dash is no deletion", async () => {
 test('shows terms, unknowns and changed secrets', async () => {
   const before = { arn: 'x', owner: '${a.c["k"].id}', password: 'old' };
   const after = { owner: '${a.c["k"].id}', password: 'new' };
-  expect(await diffOf(before, after, { after_unknown: { arn: true, owner: true } })).toEqual([
+  const secret = { password: true };
+  expect(
+    await diffOf(before, after, {
+      before_sensitive: secret,
+      after_sensitive: secret,
+      after_unknown: { arn: true, owner: true },
+    }),
+  ).toEqual([
     '~ arn = "x" -> (known after apply)',
     '~ owner = "${a.c["k"].id}" # known after apply',
     '~ password = (sensitive value) # changed',

@@ -43,7 +43,7 @@ test('shows a forget, a plan with only drift, and an action that it does not kno
   const shown = async (plan) => markdownReport(reviewOf([await projectOf(plan)]));
   expect(await shown(doing('forget'))).toMatch(/1 to forget[^]*a\.b/);
   expect(await shown(drifted)).toMatch(/a\.b[^]*size = 1 -> 2/);
-  expect(await shown(doing('hibernate'))).toMatch(/^## ⚠️ .*1 unrecognized action[^]*hibernate/);
+  expect(await shown(doing('hibernate'))).toMatch(/^## ⚠️ .*unrecognized action[^]*hibernate/);
 });
 
 test('gives addresses and no values when asked to', async () => {
@@ -64,21 +64,23 @@ test('fits 20,000 changes into a comment, with the destroy and the error whole',
     fullReportUrl: 'https://x.example',
   });
   expect(Buffer.byteLength(markdown)).toBeLessThanOrEqual(65_000);
-  expect(markdown).toContain('- **replace** `aws_db_instance.main` (forced by a change to engine)');
+  expect(markdown).toContain(
+    '**Replaces** `aws_db_instance.main` in prod, **and its data is lost**. Forced by `engine',
+  );
   expect(markdown).toContain('3: a = var.sise');
   const shown = markdown.match(/\*\*create\*\*/g).length;
   expect(markdown).toContain(`Omitted: ${20_000 - shown} more changes`);
   expect(markdown).toContain('[See the full report](https://x.example)');
-  expect(markdown.match(/<\/?details>/g)).toEqual(['<details>', '</details>']);
+  expect(markdown.split('<details>').length).toBe(markdown.split('</details>').length);
 });
 
 test('keeps to any budget, and counts the destroys that it cannot list', async () => {
-  const review = await mixedReview(Array.from({ length: 300 }, (_, index) => destroyed(`a.b[${index}]`, { index })));
+  const review = await mixedReview(Array.from({ length: 300 }, (_, index) => destroyed(`a.b${index}`)));
   for (const maxBytes of [0, 5, 300, 1500, 4000, 9000, 20_000]) {
     const markdown = await markdownReport(review, { maxBytes, sourceUrl });
     expect(Buffer.byteLength(markdown)).toBeLessThanOrEqual(maxBytes);
     if (maxBytes < 1500) continue;
-    const listed = markdown.match(/^- \*\*/gm).length;
+    const listed = new Set(markdown.match(/`a\.b\d+`|Replaces\*\*/g)).size;
     expect(listed + Number(/(\d+) more destroy/.exec(markdown)?.[1] ?? 0)).toBe(301);
     expect(markdown).toContain(fault.summary);
     expect((markdown.match(/^```/gm) ?? []).length % 2).toBe(0);
@@ -92,11 +94,14 @@ test("keeps users' text as text", async () => {
   expect(markdownCode('a`\n``b')).toBe('``` a` ``b ```');
   expect(markdownFence('```\n ::error::x')).toBe('````\n```\n :\u200b:error::x\n````');
   const moved = kept('a.b["x|y"]', {}, { previous_address: 'a.b["`"]' });
+  const long = Object.fromEntries(Array.from({ length: 50 }, (_, index) => [`key${index}`, index]));
+  const plan = planOf([moved, created('a.c["</summary>"]', long)]);
   const markdown = await markdownReport(
-    reviewOf([await projectOf(planOf([moved, created('a.c')]), { name: '</summary>@x' })]),
+    reviewOf([await projectOf(plan, { name: '<b>@x|' }), await projectOf(planOf([]))]),
   );
-  expect(markdown).toContain('| `` a.b["`"] `` | `a.b["x\\|y"]` |');
-  expect(markdown).toContain('<b>&lt;/summary&gt;@\u200bx</b>');
+  expect(markdown).toContain('`` a.b["`"] `` to `a.b["x|y"]`');
+  expect(markdown).toContain('<code>a.c["&lt;/summary&gt;"]</code> in &lt;b&gt;@\u200bx|</summary>');
+  expect(markdown).toContain('| &lt;b&gt;@\u200bx\\| | 1 | 1 |');
 });
 
 test("draws a stack's components", async () => {
@@ -114,6 +119,7 @@ test('gives exactly the documented JSON', async () => {
     format_version: '1',
     passed: true,
     unpreviewed: [],
+    unformatted: [],
     projects: [
       {
         name: 'prod',
@@ -125,6 +131,7 @@ test('gives exactly the documented JSON', async () => {
         suggested_moves: [{ from: 'a.b', to: 'a.c' }],
         possible_destroys: [],
         assumptions: [],
+        policy: [],
       },
     ],
   });

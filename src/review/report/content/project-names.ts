@@ -1,0 +1,38 @@
+import { listed } from '../../plans/wording';
+import type { ProjectResult } from '../../result';
+import { clip } from '../escape';
+import type { Markup } from '../markup';
+
+const LONGEST_NAME = 120;
+
+/** ` (workspace prod)`, unless it is the default one or the project's name says it. */
+export function workspaceNote({ name, workspace }: ProjectResult): string {
+  return workspace === 'default' || name.endsWith(workspace) ? '' : ` (workspace ${workspace})`;
+}
+
+/** The reviewed projects' names, without the folders that all of them start with. */
+export class ProjectNames {
+  /** Ends with its separator. Empty for a single project. */
+  readonly prefix: string;
+
+  constructor(private readonly projects: readonly ProjectResult[]) {
+    const starts = Array.from(projects[0]?.name.matchAll(/[/:@]/g) ?? [], ({ index, input }) =>
+      input.slice(0, index + 1),
+    );
+    const isShared = (start: string): boolean => projects.every(({ name }) => name.startsWith(start) && name !== start);
+    this.prefix = (projects.length > 1 && starts.findLast(isShared)) || '';
+  }
+
+  short(name: string): string {
+    return clip(name.startsWith(this.prefix) ? name.slice(this.prefix.length) : name, LONGEST_NAME);
+  }
+
+  /** ` in prod and staging`, with its leading space. Empty where there is only one project to be in. */
+  where(found: readonly { readonly project?: ProjectResult }[], markup: Markup, most = 4): string {
+    const names = [...new Set(found.flatMap(({ project }) => project?.name ?? []))];
+    if (this.projects.length < 2 || names.length === 0) return '';
+    if (names.length === this.projects.length && names.length > 3) return ` in all ${names.length} projects`;
+    const shown = names.map((name) => (name === '.' ? 'the root folder' : this.short(name)));
+    return ` in ${markup.text(listed(shown, most))}`;
+  }
+}

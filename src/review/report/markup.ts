@@ -1,0 +1,48 @@
+/** A report's sentences are written once, and marked up for Markdown, for HTML or for a terminal. */
+import type { SourceLocation } from '../result';
+import type { Palette } from './colors';
+import { htmlText, markdownCode, markdownLink, markdownText, printable } from './escape';
+
+export type SourceUrl = (location: SourceLocation) => string | undefined;
+
+/** `text` and `code` take users' text and escape it. `bold` and `link` take what has been marked up already. */
+export interface Markup {
+  text(text: string): string;
+  code(text: string): string;
+  bold(marked: string): string;
+  link(marked: string, location: SourceLocation | undefined): string;
+}
+
+/** One line of a report. */
+export type Phrase = (markup: Markup) => string;
+
+export function markdownMarkup(sourceUrl?: SourceUrl): Markup {
+  return {
+    text: markdownText,
+    code: markdownCode,
+    bold: (marked) => `**${marked}**`,
+    link: (marked, location) => markdownLink(marked, location && sourceUrl?.(location)),
+  };
+}
+
+/** For a fold's summary, where GitHub does not read Markdown. */
+export function htmlMarkup(sourceUrl?: SourceUrl): Markup {
+  return {
+    text: htmlText,
+    code: (text) => `<code>${htmlText(text)}</code>`,
+    bold: (marked) => `<b>${marked}</b>`,
+    link: (marked, location) => {
+      const url = location && sourceUrl?.(location);
+      return url ? `<a href="${url.replace(/["<>\s]/g, encodeURIComponent)}">${marked}</a>` : marked;
+    },
+  };
+}
+
+export function textMarkup(palette: Palette): Markup {
+  const text = (given: string): string => printable(given).replace(/\n+/g, ' ');
+  return { text, code: text, bold: palette.bold, link: (marked) => marked };
+}
+
+export function capitalized(marked: string): string {
+  return marked.charAt(0).toUpperCase() + marked.slice(1);
+}
