@@ -36,7 +36,7 @@ function covers(entry: string, url: URL): boolean {
   if (isIP(entry)) return isInRange(host, entry);
   const [, name, port] = /^\[?(.+?)\]?(?::(\d+))?$/.exec(entry) ?? [];
   if (name === undefined || (port !== undefined && Number(port) !== portOf(url))) return false;
-  if (isIP(name)) return isInRange(host, name);
+  if (isIP(name) || isIP(host)) return isInRange(host, name);
   const domain = name.replace(/^\*\./, '.');
   return domain.startsWith('.') ? host.endsWith(domain) : host === domain || host.endsWith(`.${domain}`);
 }

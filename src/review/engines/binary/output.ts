@@ -14,6 +14,9 @@ interface Message {
 }
 
 const PROGRESS_TYPES = /^(apply_(start|complete|errored)|provision_(start|complete|errored)|change_summary)$/;
+/** A remote run's log is printed as text, whatever the options. */
+const PROGRESS_TEXT =
+  /^\S+: (Creating|Modifying|Destroying|(Creation|Modifications|Destruction) complete)|^Apply complete!/;
 const INIT_PREAMBLE = /^Error: \w+ encountered problems during initiali/;
 const LONGEST_DETAIL = 4000;
 
@@ -37,7 +40,9 @@ function parseMessage(text: string): Message {
 /** A line for people, if this event marks progress. What provisioners print, and outputs, are left out. */
 export function progressLine(line: string): string | undefined {
   const message = parseMessage(line);
-  return PROGRESS_TYPES.test(message.type ?? '') ? message['@message'] : undefined;
+  if (message.type !== undefined) return PROGRESS_TYPES.test(message.type) ? message['@message'] : undefined;
+  const text = stripVTControlCharacters(line).trim();
+  return PROGRESS_TEXT.test(text) ? text : undefined;
 }
 
 /** The diagnostics of a command that ran in `dir`. A failure always has an error among them. */
