@@ -76,7 +76,8 @@ export function createModuleResolver(tree: SourceTree, rootDir: string, findPack
     root: { tree: mounting, dir: rootDir, name: rootDir },
     async resolve({ caller, source: text, version, callPath }) {
       const source = parseModuleSource(text);
-      if (source.kind === 'invalid') return moduleError('Invalid module source address', source.reason);
+      if (source.kind === 'invalid')
+        return moduleError(`Invalid ${version === undefined ? '' : 'registry '}module source address`, source.reason);
       const fault = version === undefined ? undefined : versionFault(version, source.kind === 'registry');
       if (fault) return fault;
       if (source.kind === 'local') return resolveLocal(caller, source.path);

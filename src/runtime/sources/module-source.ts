@@ -99,10 +99,16 @@ function classify(
 
   const registry = query === '' ? REGISTRY_ADDRESS.exec(address) : null;
   if (registry) {
+    if (registry[1] && !isHost(registry[1])) return undefined;
     return { kind: 'registry', host: registry[1]?.toLowerCase() ?? DEFAULT_REGISTRY, module: registry[2]!, subdir };
   }
   if (address.startsWith('gitlab.com/')) return { kind: 'unsupported', what: 'gitlab.com shorthands' };
   return BUCKET_HOST.test(address) ? { kind: 'unsupported', what: 'bucket sources' } : undefined;
+}
+
+/** No label of a host's name is empty, or begins or ends with a dash. */
+function isHost(text: string): boolean {
+  return URL.canParse(`https://${text}`) && !/(?:^|\.)[.-]|-(?:[.:]|$)/.test(text);
 }
 
 function gitSource(url: string, ref: string | undefined, subdir: string): RemoteSource {

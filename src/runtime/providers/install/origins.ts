@@ -24,7 +24,7 @@ export function chooseOrigins(
   // Plain HTTP is allowed only to a registry whose address the user has written out.
   const written = [...config.registries.values()].filter((url) => URL.canParse(url)).map((url) => new URL(url).origin);
   const policy = new HostPolicy(['*', ...written], config.tokens, env);
-  const registries = new Registries(policy, config.registries);
+  const registries = new Registries(policy, config.registries, env.OPENTOFU_ENFORCE_GPG_VALIDATION === 'true');
   if (!config.methods) {
     return (source) => {
       const mirrors = impliedMirrors(dir, env).filter((root) => existsSync(join(root, source)));

@@ -16,6 +16,8 @@ export class Registries implements Origin {
     private readonly policy: HostPolicy,
     /** By host, the service URLs that need no discovery. */
     private readonly configured: ReadonlyMap<string, string>,
+    /** Refuses even a provider of OpenTofu's registry for which it has no key. */
+    private readonly requiresKeys = false,
   ) {}
 
   async versions(source: ProviderSource): Promise<string[]> {
@@ -30,7 +32,7 @@ export class Registries implements Origin {
     if (!document) return undefined;
     const { data, link } = document;
     checkProtocols(data.protocols);
-    const { keyId, checksums } = await this.signedChecksums(document);
+    const { keyId, checksums } = await this.signedChecksums(document, source);
     const checksum = isText(data.filename) ? checksums.get(data.filename) : undefined;
     if (!checksum || checksum !== data.shasum) throw new Error("The package's checksum is not among the signed ones");
     return {
@@ -41,13 +43,17 @@ export class Registries implements Origin {
     };
   }
 
-  /** By file name. */
-  private async signedChecksums({ data, link }: Document): Promise<{ keyId: string; checksums: Map<string, string> }> {
+  /** By file name. OpenTofu's registry lists providers whose authors gave it no key, and OpenTofu installs those unsigned. */
+  private async signedChecksums(
+    { data, link }: Document,
+    source: ProviderSource,
+  ): Promise<{ keyId?: string; checksums: Map<string, string> }> {
     const keys = itemsOf(objectOf(data.signing_keys).gpg_public_keys).map((key) => objectOf(key).ascii_armor);
     const list = await download(link(data.shasums_url), this.policy);
-    const signature = await download(link(data.shasums_signature_url), this.policy);
-    const keyId = signerOf(list.body, signature.body, keys.filter(isText));
-    if (!keyId) throw new Error('Its checksums are not signed by any key that the registry lists for it');
+    const isUnsigned = keys.length === 0 && !this.requiresKeys && source.startsWith('registry.opentofu.org/');
+    const signature = isUnsigned ? undefined : await download(link(data.shasums_signature_url), this.policy);
+    const keyId = signature && signerOf(list.body, signature.body, keys.filter(isText));
+    if (signature && !keyId) throw new Error('Its checksums are not signed by any key that the registry lists for it');
     const lines = list.body.toString().matchAll(/^([0-9a-f]{64}) +\*?(\S+)/gm);
     return { keyId, checksums: new Map(Array.from(lines, ([, sum, name]) => [name!, sum!])) };
   }
