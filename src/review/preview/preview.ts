@@ -21,6 +21,7 @@ import { missingValues } from './inputs/missing-values';
 import { callersValues, placeholderValues } from './inputs/symbolic-variables';
 import { breakingChanges } from './module-interface';
 import { namedValues } from './named-values';
+import { placementsOf } from './placements';
 import type { PreviewRequest, PreviewResult, PreviewSide } from './request';
 import { schemaFaults } from './schema-check/check';
 import { loadSide, planSide, withTerms, type Comparison, type LoadedRoot, type PlannedSide } from './side';
@@ -81,7 +82,7 @@ async function remove(loaded: LoadedRoot, comparison: Comparison): Promise<Outco
   if (comparison.request.isModule) return { plan: { format_version: '1.2' } };
   const base = await applyBase(loaded, comparison);
   if (isIncomplete(base)) await addUnevaluated(base, undefined, comparison.loader);
-  return { plan: deletionPlan(base) };
+  return { plan: deletionPlan(base), outputs: { base: base.plan.outputs }, placements: placementsOf(base, undefined) };
 }
 
 async function compare(
@@ -112,7 +113,8 @@ async function compare(
   // An encrypted file may hold the value.
   if (!request.isModule && !head.files?.encryptedVariables.size)
     caused.push(...missingValues(base, head, request.siblings));
-  if (hasErrors(caused)) return { plan: null, caused, inherited };
+  const outputs = { base: base?.plan.outputs, head: head.plan.outputs };
+  if (hasErrors(caused)) return { plan: null, caused, inherited, outputs };
 
   const errors = countErrors(head.diagnostics);
   const compared = compareSides(base, head);
@@ -121,6 +123,8 @@ async function compare(
     caused: [...caused, ...schemaFaults(earlier, head), ...compared.diagnostics, ...assumptions.unusedWarnings()],
     inherited,
     caveats: compared,
+    outputs,
+    placements: placementsOf(base, head),
     assumptions: [
       ...assumedDefaults(base, head),
       ...assumedOverrides(placeholders),

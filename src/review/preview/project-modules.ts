@@ -13,6 +13,7 @@ import { parseModuleSource } from '../../runtime/sources/module-source';
 import { installedPackages, MANIFEST_PATH, MODULES_DIR } from '../../runtime/sources/modules/installed';
 import { joinPath } from '../../runtime/sources/paths';
 import { recordingTree, type Reads } from '../../runtime/sources/recording-tree';
+import type { SourceTree } from '../../runtime/sources/source-tree';
 import type { ReviewContext, ReviewRequest } from '../context';
 import type { Layouts } from '../projects/layout';
 import type { Project } from '../projects/project';
@@ -80,8 +81,8 @@ export class ProjectModules {
       });
   }
 
-  resolver(side: Side, dir = this.project[side]!.dir): ModuleResolver {
-    const resolver = createModuleResolver(this.files[side], dir, this.finder(side, dir));
+  resolver(side: Side, dir = this.project[side]!.dir, tree: SourceTree = this.files[side]): ModuleResolver {
+    const resolver = createModuleResolver(tree, dir, this.finder(side, dir));
     return {
       root: resolver.root,
       resolve: async (call) => {

@@ -1,14 +1,17 @@
 /** What a review asks of the preview, and what it answers. */
+import type { Diagnostic } from '../../language/diagnostics';
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { UnknownValue } from '../../language/values/value';
 import type { ModuleLoader } from '../../runtime/config/loader';
 import type { Configuration } from '../../runtime/eval/configuration';
 import type { InputValues } from '../../runtime/eval/inputs';
 import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
+import type { Plan } from '../../runtime/plan/plan';
 import type { ModuleResolver } from '../../runtime/sources/module-resolver';
 import type { SiblingValues } from '../projects/environments/shared-values';
 import type { Assumption, EngineResult, Hazard, Move, SourceLocation, UnseenEdit } from '../result';
 import type { SuppliedFiles } from './inputs/supplied-files';
+import type { Placements } from './placements';
 
 /** A project's inputs on one revision. Paths are from the repository's root, which is the root of the tree. */
 export interface PreviewSide {
@@ -16,6 +19,8 @@ export interface PreviewSide {
   readonly modules: ModuleResolver;
   /** In rising precedence, after the files that Terraform loads by itself. */
   readonly varFiles: readonly string[];
+  /** Takes the place of all variable files, where Terragrunt gives the values. */
+  readonly given?: { readonly inputs: InputValues; readonly diagnostics: readonly Diagnostic[] };
   /** A file written by `terraform providers schema -json`. */
   readonly providerSchema?: string;
   /** The part of `modules.root.tree` that knows what CI supplies. */
@@ -84,6 +89,9 @@ export interface PreviewResult extends EngineResult {
   readonly inherited?: readonly JsonDiagnostic[];
   readonly assumptions?: readonly Assumption[];
   readonly hazards?: readonly Hazard[];
+  /** The root module's, with their terms. */
+  readonly outputs?: { readonly base?: Plan['outputs']; readonly head?: Plan['outputs'] };
+  readonly placements?: Placements;
   readonly gaps?: readonly Gap[];
   readonly editedBlocks?: EditedBlocks;
   /** For tracing changes to the lines that cause them. */

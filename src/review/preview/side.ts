@@ -67,7 +67,7 @@ export async function loadSide(
   const { files } = side;
   const { tree, dir, name } = side.modules.root;
   const options = side.varFiles.map((path) => ['var-file', posix.relative(`/${dir}`, `/${path}`)] as const);
-  const given = request.isModule ? { inputs: [], diagnostics: [] } : readInputs(tree, dir, { options });
+  const given = request.isModule ? { inputs: [], diagnostics: [] } : (side.given ?? readInputs(tree, dir, { options }));
   const root = await loader.load(tree, dir, name);
   const inputs = new Map([
     ...termInputs(root, encryptedValues(files?.encryptedVariables ?? new Set())),
@@ -79,7 +79,11 @@ export async function loadSide(
   const { configuration, diagnostics } = await loadConfiguration(side.modules, { ...surroundings, loader });
   const versions = await ProviderVersions.read(side.modules.root, configuration.providers);
   // A module's callers have lock files of their own.
-  diagnostics.push(...unmetProviderConstraints(configuration, (source) => (request.isModule ? undefined : versions.inLockFile(source))));
+  diagnostics.push(
+    ...unmetProviderConstraints(configuration, (source) =>
+      request.isModule ? undefined : versions.inLockFile(source),
+    ),
+  );
   const environment: Environment = {
     ...surroundings,
     calledByOthers: request.isModule,
@@ -88,7 +92,15 @@ export async function loadSide(
     schemaOf: await readSchemas(side, diagnostics),
   };
   const evaluator = new Evaluator(configuration, environment);
-  return { inputs, configuration, environment, evaluator, versions, files, diagnostics: [...given.diagnostics, ...diagnostics] };
+  return {
+    inputs,
+    configuration,
+    environment,
+    evaluator,
+    versions,
+    files,
+    diagnostics: [...given.diagnostics, ...diagnostics],
+  };
 }
 
 /** The same side, with terms for more of the variables that have no value. */

@@ -29,7 +29,10 @@ export interface PreviewScope {
 }
 
 /** What only a preview can tell of a project, kept to find hazards in whichever plan it ends up with. */
-export type PreviewFacts = Pick<ProjectFacts, 'name' | 'deleted' | 'addedMoves' | 'backends' | 'opaqueModules'>;
+export type PreviewFacts = Pick<
+  ProjectFacts,
+  'name' | 'deleted' | 'addedMoves' | 'backends' | 'opaqueModules' | 'placements'
+>;
 
 export interface ProjectPreview extends Pick<PreviewResult, 'replan' | 'editedBlocks'> {
   /** With what it read. */
@@ -44,7 +47,7 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
   const { request, context, layouts } = scope;
   const modules = new ProjectModules(project, request, context, scope.fetchPackage, layouts);
   const finish = async (found: PreviewResult): Promise<ProjectPreview> => {
-    const { locations, addedMoves, opaqueModules, replan, editedBlocks, gaps = [] } = found;
+    const { locations, addedMoves, opaqueModules, placements, replan, editedBlocks, gaps = [] } = found;
     const { base, head } = modules.files;
     const diagnostics = found.diagnostics.filter(
       (fault) => !isValueForOthers(fault, project, scope.projects, layouts.head),
@@ -55,12 +58,13 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
     const shown = { ...found, diagnostics, assumptions, unseenEdits: editedBlocks?.unseen };
     return {
       project: { ...project, reads: modules.recordedReads() },
-      result: await projectResult(project, 'preview', shown, scope, { locations, replan }),
+      result: await projectResult(project, 'preview', shown, scope, { locations, placements, replan }),
       facts: {
         name: project.name,
         deleted: !project.head && project.role === 'root',
         addedMoves,
         opaqueModules,
+        placements,
         backends: backendsOf(project, layouts),
       },
       blindSpots: {

@@ -33,3 +33,19 @@ it('lets a module that nothing calls use a provider alias that a caller would pa
   const outcomes = (await projectsOf(cwd, `--base=${empty}`, '--head=.')).map(({ dir, outcome }) => [dir, outcome]);
   expect(Object.fromEntries(outcomes)).toEqual({ 'modules/cdn': 'changes', prod: 'failed' });
 });
+
+it('lists a file whose mode alone changes, where a data source packs it', async () => {
+  const { dir, git } = gitRepository({
+    'main.tf': 'data "archive_file" "fn" {\n  type = "zip"\n  source_dir = "./fn"\n  output_path = "fn.zip"\n}\n',
+    'fn/bootstrap': 'run',
+    'tools/lint.sh': 'lint',
+  });
+  git('update-index', '--chmod=+x', 'fn/bootstrap', 'tools/lint.sh');
+  git('commit', '--quiet', '--message=Make them executable');
+  const { stdout } = await runInProcess(['review', '--base=HEAD^', '--head=HEAD', '--offline', '--format=json'], {
+    cwd: dir,
+  });
+  expect(JSON.parse(stdout).unpreviewed).toMatchObject([
+    { path: 'fn/bootstrap', reason: expect.stringContaining('mode') },
+  ]);
+});
