@@ -10,7 +10,9 @@ type Ignored = Lifecycle['ignoreChanges'];
 /** The places that were ignored and no longer are, each as the names and keys that lead to it. */
 export function noLongerIgnored(before: Ignored, after: Ignored, object: Value): string[][] {
   if (before === after || after === 'all') return [];
-  const configured = isMapping(object) ? Array.from(object.entries.keys(), (name) => [name]) : [];
+  const configured = [...(isMapping(object) ? object.entries : [])].flatMap(([name, { kind }]) =>
+    kind === 'null' ? [] : [[name]],
+  );
   const kept = after.map(stepsOf);
   return (before === 'all' ? configured : before.map(stepsOf)).filter(
     (steps) => !kept.some((other) => other.every((step, index) => step === steps[index])),

@@ -44,6 +44,12 @@ export class ProviderConfigs {
     return instances.combine((item) => item);
   }
 
+  /** The configuration that a value refers to, whatever its provider. Any other value stands for itself. */
+  find(value: Value): ProviderConfig | Value {
+    const found = [...this.byHandle].find(([handle, { address }]) => providerHandle(value, address.source) === handle);
+    return found?.[1] ?? value;
+  }
+
   /** The configuration for a slot, or the unknown that stands for one. */
   choose({ source, value: expression }: Slot, frame: Frame): ProviderConfig | Value {
     const value = frame.evaluate(expression);

@@ -134,7 +134,7 @@ class StackWalk {
       const passed = call.providers.map(({ slot, value }) => [`provider.${slot.name}`, frame.evaluate(value)] as const);
       return {
         inputs: new Map([...(isMapping(given) ? given.entries : [['inputs', given] as const]), ...passed]),
-        providers: new Map(),
+        providers: new Map(passed.map(([slot, value]) => [slot, this.providers.find(value)])),
       };
     }
     const inputs = call.removal
