@@ -34,9 +34,10 @@ export async function discoverProjects(
   const declared = new Set([...entries.keys(), ...requested]);
   const ignores = await globMatcher(settings.ignore);
   const isIgnored = (dir: string | undefined): boolean => dir === undefined || (!declared.has(dir) && ignores(dir));
-  const placements = placeProjects(layouts, declared);
+  const modules = placeProjects(layouts, declared);
+  const placements = layouts.units?.place(modules, declared) ?? modules;
   const variableFiles = await assignVariableFiles(
-    placements.filter(({ role }) => role === 'root'),
+    placements.filter(({ role, isUnit }) => role === 'root' && !isUnit),
     layouts,
   );
   const diagnostics = missingDirectories([...entries.keys()], layouts);
@@ -59,7 +60,7 @@ export async function discoverProjects(
     const listed = plain.role === 'root' && (entries.get(plain.dir) ?? entries.get(plain.base?.dir ?? plain.dir));
     if (listed) return (await Promise.all(listed.map((entry) => listedProjects(plain, entry)))).flat();
     // A guess is good enough for a preview, but could point a real engine at the wrong state.
-    if (plain.role === 'module' || plain.engine !== 'preview') return [plain];
+    if (plain.role === 'module' || plain.isUnit || plain.engine !== 'preview') return [plain];
     return guessedProjects(plain, variableFiles.get(placement) ?? [], layouts);
   };
   const projects: Project[] = [];
@@ -74,18 +75,17 @@ export async function discoverProjects(
     );
   }
 
-  return {
-    projects: withDistinctNames(projects.map(withUsableEngine), new Set(projectNames(settings.projects))),
-    diagnostics,
-  };
+  const named = withDistinctNames(projects.map(withUsableEngine), new Set(projectNames(settings.projects)));
+  return { projects: layouts.units?.relate(named) ?? named, diagnostics };
 }
 
-function plainProject({ role, base, head }: Placement, layouts: Layouts, settings: Settings): Project {
+function plainProject({ role, base, head, isUnit }: Placement, layouts: Layouts, settings: Settings): Project {
   const dir = (head ?? base)!;
   return {
     name: dir,
     dir,
     role,
+    ...(isUnit && { isUnit }),
     base: base === undefined ? undefined : { dir: base, varFiles: [] },
     head: head === undefined ? undefined : { dir: head, varFiles: [] },
     engine: settings.engine,
@@ -151,9 +151,9 @@ function withDistinctNames(projects: readonly Project[], reserved: ReadonlySet<s
     .sort((a, b) => compareText(a.dir, b.dir) || compareText(a.name, b.name));
 }
 
-function missingDirectories(dirs: readonly string[], { base, head }: Layouts): Diagnostic[] {
+function missingDirectories(dirs: readonly string[], { base, head, units }: Layouts): Diagnostic[] {
   return dirs
-    .filter((dir) => !base.modules.has(dir) && !head.modules.has(dir))
+    .filter((dir) => !base.modules.has(dir) && !head.modules.has(dir) && !units?.has(dir))
     .map((dir) => {
       const detail = `The settings list ${dir}, which holds no configuration.${didYouMean(dir, head.modules.keys())}`;
       return warning('Project directory not found', detail);

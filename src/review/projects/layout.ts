@@ -9,6 +9,7 @@ import type { Revision } from '../../runtime/sources/revision';
 import { isStackFile } from '../../runtime/stacks/files';
 import { mergeOutlines, OUTLINE_HINT, outlineOf, WILDCARD, type Outline } from './outline';
 import type { Project } from './project';
+import type { TerragruntUnits } from './terragrunt-units';
 
 const DOWNLOADED = /(^|\/)(\.terraform|\.terragrunt-cache|node_modules)\//;
 
@@ -47,6 +48,8 @@ export interface ModuleCalls {
 export interface Layouts {
   readonly base: Layout;
   readonly head: Layout;
+  /** Set by `withUnits`, where either revision uses Terragrunt. */
+  readonly units?: TerragruntUnits;
 }
 
 /** What it parses, `loader` need not parse again. */

@@ -111,12 +111,6 @@ export class Catalog {
     return new OverlayTree(tree, this.overlays);
   }
 
-  /** The units that a dependency on `dir` waits for. */
-  unitsAt(dir: string): string[] {
-    const entry = this.entries.get(dir);
-    return entry?.stack ? entry.stack.members.flatMap((member) => this.unitsAt(member.dir)) : entry ? [dir] : [];
-  }
-
   /** A stack gives a unit with nothing in it but the stack's faults, and so does a directory with no unit's file. */
   async evaluate(dir: string, request: UnitRequest): Promise<Unit> {
     const entry = this.entries.get(dir);

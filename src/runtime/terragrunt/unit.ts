@@ -1,10 +1,12 @@
 /** What a unit's configuration says once it is evaluated and merged. */
+import { hash } from 'node:crypto';
 import { posix } from 'node:path';
 import { distinctDiagnostics, error, type Diagnostic } from '../../language/diagnostics';
 import { childrenOf } from '../../language/expressions/references';
 import type { SourceRange } from '../../language/source';
 import type { Expression } from '../../language/syntax/ast';
 import { literalText } from '../../language/syntax/static-forms';
+import { fingerprint } from '../../language/values/term';
 import { isMapping, objectValue, stringValue, type Value } from '../../language/values/value';
 import { parentOf } from '../sources/paths';
 import { readArguments, type ExtraArguments } from './arguments';
@@ -37,6 +39,8 @@ export interface Dependency {
   readonly dir: string;
   /** Absent if it is declared in a file that `read_terragrunt_config` read. */
   readonly range?: SourceRange;
+  /** Whether the unit reads any of its outputs. */
+  readonly isRead: boolean;
   /** The outputs that the unit reads and has a mock for. `*` if the mocks' names are not known. */
   readonly mockedOutputs: readonly string[];
 }
@@ -204,6 +208,7 @@ function dependenciesOf(config: Configuration): Dependency[] {
   return Array.from(ranges, ([dir, range]) => ({
     dir,
     range,
+    isRead: findings.mockedOutputs.has(dir),
     mockedOutputs: [...(findings.mockedOutputs.get(dir) ?? [])],
   }));
 }
@@ -229,4 +234,18 @@ function sideEffectsOf(config: Configuration, terraform: Value | undefined): [st
   );
   const role = config.section('iam_role');
   return role ? [...hooks, ['iam_role', { value: role, range: config.rangeOf('iam_role') }]] : hooks;
+}
+
+/** Equal for two units that give a module the same, provided that the files which they name are the same too. */
+export function unitFingerprint({ source, opaque, inputs, arguments: extra, generated, copy }: Unit): string {
+  const parts = [
+    source && [fingerprint(source.address), source.version, opaque?.reason],
+    fingerprint(inputs),
+    extra.variables.map((given) => (given.kind === 'file' ? given.path : [given.name, fingerprint(given.text)])),
+    Array.from(extra.environment, ([name, { text }]) => [name, fingerprint(text)]),
+    extra.workspace,
+    generated.map(({ path, contents, ifExists }) => [path, contents && fingerprint(contents), ifExists]),
+    copy,
+  ];
+  return hash('sha256', JSON.stringify(parts));
 }
