@@ -1,7 +1,7 @@
 /** Credentials that show by where they stand in a header, a URL or a command, whatever the argument is called. */
 import { readsAsWords } from './everyday-values';
 import { couldBeSecret } from './secret-names';
-import type { Conceal } from './secret-text';
+import { SENSITIVE, type Conceal } from './secret-text';
 
 interface Form {
   readonly label: string;
@@ -64,4 +64,9 @@ export function concealCredentials(text: string, conceal: Conceal): string {
 /** Not a term, a shell's substitution or the start of a stand-in. */
 function isLiteral(text: string): boolean {
   return couldBeSecret(text) && !/^\$[({]|\(sensitive$/.test(text);
+}
+
+/** A backend's address may carry credentials before its host or in its query. */
+export function withoutSecrets(address: string): string {
+  return address.replace(/(?<=:\/\/)[^/]*(?=@)|(?<=\?)[^"]+/g, SENSITIVE);
 }

@@ -4,7 +4,7 @@ import { didYouMean } from '../../language/suggestions';
 import type { Layout } from './layout';
 import { WILDCARD, type StateReference } from './outline';
 import type { Project } from './project';
-import { backendSettings, configuredBackend, stateAddress, type StateAddress } from './state-identity';
+import { backendOn, backendSettings, stateAddress, type StateAddress } from './state-identity';
 
 export interface Ordered {
   /** Dependencies first. `dependsOn` names only projects among these, and looks through the others. */
@@ -101,7 +101,7 @@ export function stateOwners(projects: readonly Project[], layout: Layout): Map<s
   const owners = new Map<string, Owner[]>();
   for (const project of projects) {
     if (!project.head || project.role !== 'root' || project.isStack) continue;
-    const address = stateAddress(configuredBackend(project, project.dir, layout), project.dir);
+    const address = stateAddress(backendOn(project, 'head', layout), project.dir);
     if (address && !owners.get(address.key)?.push({ project, address }))
       owners.set(address.key, [{ project, address }]);
   }

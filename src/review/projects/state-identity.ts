@@ -64,6 +64,12 @@ export function configuredBackend(project: Project, dir: string, layout: Layout)
   return { ...declared, settings: { ...declared.settings, ...Object.fromEntries(overrides) } };
 }
 
+/** The backend of a side that the project has. */
+export function backendOn(project: Project, side: 'base' | 'head', layout: Layout): Backend {
+  const { dir, backend } = project[side]!;
+  return backend ?? configuredBackend(project, dir, layout);
+}
+
 /** By backend: the settings that must all be written to name a state, then those that count if they are. */
 const FULL_ADDRESS = new Map<string, readonly [required: readonly string[], optional?: readonly string[]]>([
   [
@@ -111,7 +117,7 @@ function fullAddress(backend: Backend, dir: string, workspace: string): Json[] |
 export function namedState(project: Project, side: 'base' | 'head', layout: Layout): string | undefined {
   const dir = project[side]?.dir;
   if (dir === undefined || project.role !== 'root') return undefined;
-  const address = fullAddress(configuredBackend(project, dir, layout), dir, project.workspace);
+  const address = fullAddress(backendOn(project, side, layout), dir, project.workspace);
   const hasGaps = address?.some((part) => typeof part === 'string' && part.includes(WILDCARD));
   return address && !hasGaps ? JSON.stringify(address) : undefined;
 }
@@ -121,6 +127,6 @@ export function namedState(project: Project, side: 'base' | 'head', layout: Layo
  * state lies in a checkout. Lock refs are named after a hash of this text, so it must not change between releases.
  */
 export function projectState(project: Project, side: 'base' | 'head', layout: Layout): string | undefined {
-  const state = namedState(project, side, layout);
+  const state = project.isGuess ? undefined : namedState(project, side, layout);
   return state === undefined || /^\["local","[^/]/.test(state) ? undefined : state;
 }
