@@ -1,5 +1,5 @@
 /** The engine that plans and applies with Planwright's own runtime, against real state. */
-import { join, posix } from 'node:path';
+import { join, posix, resolve } from 'node:path';
 import { DiagnosticError, hasErrors, type Diagnostic } from '../../language/diagnostics';
 import { toJsonDiagnostic } from '../../language/diagnostics-json';
 import { formatInstant } from '../../language/functions/impure';
@@ -16,6 +16,7 @@ import { moveStateObjects } from '../../runtime/state/move';
 import { openRootBackend, type RootBackend } from '../../runtime/state/open-backend';
 import { withState, type StateSession } from '../../runtime/state/session';
 import type { Engine, EngineRequest, RunResult, SavedPlan } from './engine';
+import { extraOptions, extraValues } from './extra-options';
 
 /** Long enough for another pull request's plan to finish. */
 export const LOCK_TIMEOUT_MS = 60_000;
@@ -42,8 +43,9 @@ export function siteOf({ checkout, dir, env, now, workspace }: EngineRequest): S
   return { dir: join(checkout, dir), env, now, workspace, tree: openDirectory(checkout), rootDir: dir };
 }
 
-export function backendSettings({ checkout, backendConfig }: EngineRequest): string[] {
-  return backendConfig.map((setting) => (setting.includes('=') ? setting : join(checkout, setting)));
+export function backendSettings({ checkout, dir, env, backendConfig }: EngineRequest): string[] {
+  const from = (start: string) => (setting: string) => (setting.includes('=') ? setting : resolve(start, setting));
+  return [...extraValues('backend-config', env).map(from(join(checkout, dir))), ...backendConfig.map(from(checkout))];
 }
 
 function openBackend(request: EngineRequest, module?: Module): Promise<RootBackend> {
@@ -66,7 +68,9 @@ async function withProjectState<T>(
 async function plan(request: EngineRequest): Promise<SavedPlan> {
   const { dir, env, varFiles, signal } = request;
   const site = siteOf(request);
-  const options = varFiles.map((path) => ['var-file', posix.relative(dir, path)] as const);
+  extraOptions('apply', env); // What would stop the apply is better said now.
+  const files = varFiles.map((path) => ['var-file', posix.relative(dir, path)] as const);
+  const options = [...extraOptions('plan', env), ...files];
   const { inputs, diagnostics } = readInputs(site.tree, dir, { env, options });
   const unplanned = (...found: Diagnostic[]): SavedPlan => ({ plan: null, diagnostics: found.map(toJsonDiagnostic) });
   if (hasErrors(diagnostics)) return unplanned(...diagnostics);
@@ -97,9 +101,10 @@ async function plan(request: EngineRequest): Promise<SavedPlan> {
 
 async function install(request: EngineRequest, site: Site, inputs: InputValues): Promise<Diagnostic[]> {
   const { initProject } = await import('../../runtime/operations/init-project');
-  const { signal, pluginCache } = request;
+  const { signal, pluginCache, env } = request;
+  const pluginDirs = extraValues('plugin-dir', env);
   const openState = (module: Module): Promise<RootBackend> => openBackend(request, module);
-  return installErrors(request, await initProject(site, { inputs, signal, pluginCache, openState }));
+  return installErrors(request, await initProject(site, { inputs, signal, pluginCache, pluginDirs, openState }));
 }
 
 /** Gives only errors: what `init` warns of is said again by the plan, or concerns a lock file that is not kept. */

@@ -7,6 +7,7 @@ import type { SavedPlan } from '../engines/engine';
 import { EngineRunner, makePlan, type EngineRun } from '../engines/runner';
 import { projectResult, type ResultScope } from './project-result';
 import type { Project } from '../projects/project';
+import { explainPlan } from '../findings/causes/unexplained';
 import type { ProjectResult, Review } from '../result';
 import type { Previewed } from './conclude';
 
@@ -67,8 +68,9 @@ export async function realResult(
     ...move,
     verified: verified.has(`${move.from} ${move.to}`),
   }));
-  if (!planned.isProvisional) return { ...result, suggestedMoves };
-  return { ...result, suggestedMoves, digest: null, outcome: result.outcome === 'failed' ? 'failed' : 'deferred' };
+  const explained = { ...result, suggestedMoves, ...explainPlan(result, preview, review) };
+  if (!planned.isProvisional) return explained;
+  return { ...explained, digest: null, outcome: result.outcome === 'failed' ? 'failed' : 'deferred' };
 }
 
 /** Adds to a result what went wrong around the engine. With no result, that is all there is. */
