@@ -7,6 +7,7 @@ import { unpreviewedFiles } from './findings/coverage/unpreviewed';
 import { previewChosen } from './stages/chosen-previews';
 import { concludeReview, type Previewed } from './stages/conclude';
 import type { ReviewContext, ReviewRequest } from './context';
+import { findUnformatted } from './findings/format';
 import { lazyFetcher } from './preview/project-modules';
 import { Changes } from './projects/changes';
 import { orderProjects } from './projects/dependencies';
@@ -54,6 +55,7 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
       ({ name, role, isFallback }) => role === 'root' && !isFallback && !results.has(name),
     ).length,
     unpreviewed,
+    unformatted: await findUnformatted(base, head, request.settings.settings.ignore),
     diagnostics: [
       ...request.settings.diagnostics,
       ...(await proposedSettingsFaults(base, head)),

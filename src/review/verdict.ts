@@ -33,6 +33,7 @@ export interface GateInput {
   /** Faults outside any project. */
   readonly diagnostics?: readonly Pick<JsonDiagnostic, 'severity' | 'summary'>[];
   readonly unpreviewed?: readonly Pick<UnpreviewedFile, 'path'>[];
+  readonly unformatted?: readonly { readonly path: string }[];
 }
 
 const FINDINGS: Readonly<Partial<Record<FindingKind, { message: string; found: (result: ProjectResult) => boolean }>>> =
@@ -92,6 +93,7 @@ export function decideVerdict({
   waivers = [],
   diagnostics = [],
   unpreviewed = [],
+  unformatted = [],
 }: GateInput): Verdict {
   const standings = new Map(results.map((result) => [result.name, result]));
   const blockers: Blocker[] = diagnostics
@@ -102,6 +104,12 @@ export function decideVerdict({
     blockers.push({
       kind: 'unpreviewed',
       message: `${countOf(unpreviewed.length, 'changed file was', 'changed files were')} not previewed.`,
+    });
+  }
+  if (unformatted.length > 0 && gate.block.includes('format')) {
+    blockers.push({
+      kind: 'format',
+      message: `${countOf(unformatted.length, 'changed file is', 'changed files are')} not formatted.`,
     });
   }
   for (const { name, engine } of expected) {

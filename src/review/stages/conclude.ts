@@ -40,13 +40,14 @@ export function concludeReview(expected: Expected, gate: GateSettings, found: Om
     ...result,
     hazards: [...result.hazards.filter(({ kind }) => OWN_HAZARDS.has(kind)), ...hazards[index]!],
   }));
-  const { diagnostics, unpreviewed } = found;
+  const { diagnostics, unpreviewed, unformatted } = found;
   const verdict = decideVerdict({
     expected: expected.projects,
     results: projects.map(standingOf),
     gate,
     diagnostics,
     unpreviewed,
+    unformatted,
   });
   return { ...found, projects, verdict };
 }
