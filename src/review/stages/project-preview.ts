@@ -13,6 +13,7 @@ import type { PreviewEngine, PreviewResult } from '../preview/request';
 import { isValueForOthers } from '../projects/environments/shared-values';
 import type { Backend } from '../projects/outline';
 import { configuredBackend } from '../projects/state-identity';
+import { causesOf } from './causes';
 import { projectResult } from './project-result';
 import type { Layout, Layouts } from '../projects/layout';
 import type { Project } from '../projects/project';
@@ -56,9 +57,11 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
       diagnostics.push(hiddenRefusal());
     const assumptions = [...assumedEnvironment(project, layouts), ...(found.assumptions ?? [])];
     const shown = { ...found, diagnostics, assumptions, unseenEdits: editedBlocks?.unseen };
+    const read = { ...project, reads: modules.recordedReads() };
+    const result = await projectResult(project, 'preview', shown, scope, { locations, placements, replan });
     return {
-      project: { ...project, reads: modules.recordedReads() },
-      result: await projectResult(project, 'preview', shown, scope, { locations, placements, replan }),
+      project: read,
+      result: { ...result, causes: await causesOf(result, found, read, request) },
       facts: {
         name: project.name,
         deleted: !project.head && project.role === 'root',
