@@ -14,6 +14,7 @@ import { orderProjects } from './projects/dependencies';
 import { discoverProjects } from './projects/discover';
 import { scanRevisions } from './projects/layout';
 import type { Project } from './projects/project';
+import { withUnits } from './projects/terragrunt-detection';
 import type { Review } from './result';
 import { proposedSettingsFaults } from './settings/load';
 import type { Settings } from './settings/settings';
@@ -23,7 +24,8 @@ import { settleEnvironments } from './stages/environments';
 export async function previewRevisions(request: ReviewRequest, context: ReviewContext): Promise<Previewed> {
   const { base, head, selection = {} } = request;
   const loader = new ModuleLoader();
-  const layouts = await scanRevisions(base, head, loader);
+  const fetchPackage = lazyFetcher(request, context);
+  const layouts = await withUnits(await scanRevisions(base, head, loader), fetchPackage, context.now);
   const requested = selection.dirs ?? [];
   const discovery = await discoverProjects(layouts, effectiveSettings(request), requested);
   const scope = {
@@ -32,7 +34,7 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
     layouts,
     loader,
     projects: discovery.projects,
-    fetchPackage: lazyFetcher(request, context),
+    fetchPackage,
   };
   const changes = new Changes(base, head);
   const previews = settleEnvironments(await previewChosen(scope, changes));

@@ -13,7 +13,7 @@ export async function previewChosen(scope: PreviewScope, changes: Changes): Prom
   const eligible = scope.projects.filter(
     ({ name, dir }) => all || dirs.length === 0 || dirs.includes(name) || dirs.includes(dir),
   );
-  const impacts = await assessImpacts(eligible, scope.layouts, changes);
+  const impacts = await (scope.layouts.units?.assess(eligible) ?? assessImpacts(eligible, scope.layouts, changes));
   const candidates = eligible
     .map((project, index) => {
       const impact = impacts[index]!;
@@ -27,7 +27,9 @@ export async function previewChosen(scope: PreviewScope, changes: Changes): Prom
   for (const [index, { project, impact, isCertain, isWanted }] of candidates.entries()) {
     scope.context.onProgress?.(project.name, index + 1, candidates.length);
     const preview = await previewOne(project, scope);
-    const differs = !['no-changes', 'failed'].includes(preview.result.outcome);
+    const { outcome } = preview.result;
+    // A unit can fail through a dependency's outputs, with none of its own files changed.
+    const differs = outcome !== 'no-changes' && (outcome !== 'failed' || project.isUnit === true);
     const isAffected =
       isCertain ||
       (impact.possible &&

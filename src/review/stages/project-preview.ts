@@ -16,7 +16,7 @@ import { configuredBackend } from '../projects/state-identity';
 import { causesOf } from './causes';
 import { projectResult } from './project-result';
 import type { Layout, Layouts } from '../projects/layout';
-import type { Project } from '../projects/project';
+import type { Project, ProjectSide } from '../projects/project';
 import type { ProjectResult } from '../result';
 
 export interface PreviewScope {
@@ -80,6 +80,10 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
     };
   };
   try {
+    if (project.isUnit) {
+      const { previewUnit } = await import('../preview/terragrunt/preview');
+      return await finish(await previewUnit(project, modules, scope));
+    }
     return await finish(await (await loadPreview(project))(previewRequest(project, modules, scope)));
   } catch (cause) {
     return finish({
@@ -109,11 +113,11 @@ function hiddenRefusal(): JsonDiagnostic {
 function backendsOf(project: Project, layouts: Layouts): ProjectFacts['backends'] {
   const { base, head, role } = project;
   if (!base || !head || role !== 'root') return undefined;
-  const backendIn = (layout: Layout, dir: string): Backend | null =>
-    layout.backendOf(project, dir) ? configuredBackend(project, dir, layout) : null;
-  const before = backendIn(layouts.base, base.dir);
+  const backendIn = (layout: Layout, { dir, backend }: ProjectSide): Backend | null =>
+    backend ?? (layout.backendOf(project, dir) ? configuredBackend(project, dir, layout) : null);
+  const before = backendIn(layouts.base, base);
   return {
     base: before && { ...before, location: before.location && { ...before.location, revision: 'base' } },
-    head: backendIn(layouts.head, head.dir),
+    head: backendIn(layouts.head, head),
   };
 }

@@ -75,7 +75,7 @@ export function explainUnclaimed(path: string, layouts: Layouts): Explanation | 
       remedy: 'Keep such values in a variable file, or list this file under ignore in the settings.',
     };
   }
-  return undefined;
+  return layouts.units?.explainUnread(path);
 }
 
 function unreadConfiguration(path: string, { head }: Layouts): Explanation {
