@@ -19,6 +19,8 @@ import type { Review } from './result';
 import { proposedSettingsFaults } from './settings/load';
 import type { Settings } from './settings/settings';
 import { settleEnvironments } from './stages/environments';
+import { checkMovesEverywhere } from './stages/move-checks';
+import { relationFaults } from './stages/project-relations';
 
 /** Previews every affected project, and runs no code. One that needs a real plan does not pass yet. */
 export async function previewRevisions(request: ReviewRequest, context: ReviewContext): Promise<Previewed> {
@@ -37,7 +39,7 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
     fetchPackage,
   };
   const changes = new Changes(base, head);
-  const previews = settleEnvironments(await previewChosen(scope, changes));
+  const previews = await checkMovesEverywhere(settleEnvironments(await previewChosen(scope, changes)), scope, changes);
   const unpreviewed = await unpreviewedFiles(
     previews.map((preview) => ({ ...preview, failed: preview.result.outcome === 'failed' })),
     { layouts, changes, ignore: request.settings.settings.ignore, partial: requested.length > 0 && !selection.all },
@@ -61,6 +63,7 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
     diagnostics: [
       ...request.settings.diagnostics,
       ...(await proposedSettingsFaults(base, head)),
+      ...(await relationFaults(ordered.projects, { ...scope, now: context.now })),
       ...faults.map(toJsonDiagnostic),
     ],
   });

@@ -5,18 +5,18 @@ import type { PackageFinder } from '../../runtime/sources/module-resolver';
 import type { ReviewContext, ReviewRequest } from '../context';
 import { failureDiagnostic } from '../failure';
 import type { BlindSpots } from '../findings/coverage/unpreviewed';
+import { backendsOf } from '../findings/hazards/backend';
 import type { ProjectFacts } from '../findings/hazards/facts';
+import type { MoveChecks } from '../findings/moves/state-moves';
 import { assumedEnvironment } from '../preview/inputs/assumed-environment';
 import { previewRequest } from '../preview/project-request';
 import { ProjectModules } from '../preview/project-modules';
 import type { PreviewEngine, PreviewResult } from '../preview/request';
 import { isValueForOthers } from '../projects/environments/shared-values';
-import type { Backend } from '../projects/outline';
-import { configuredBackend } from '../projects/state-identity';
 import { causesOf } from './causes';
 import { projectResult } from './project-result';
-import type { Layout, Layouts } from '../projects/layout';
-import type { Project, ProjectSide } from '../projects/project';
+import type { Layouts } from '../projects/layout';
+import type { Project } from '../projects/project';
 import type { ProjectResult } from '../result';
 
 export interface PreviewScope {
@@ -30,10 +30,9 @@ export interface PreviewScope {
 }
 
 /** What only a preview can tell of a project, kept to find hazards in whichever plan it ends up with. */
-export type PreviewFacts = Pick<
-  ProjectFacts,
-  'name' | 'deleted' | 'addedMoves' | 'backends' | 'opaqueModules' | 'placements'
->;
+export interface PreviewFacts extends Omit<ProjectFacts, 'dir' | 'plan' | 'locations'> {
+  readonly moveChecks?: MoveChecks;
+}
 
 export interface ProjectPreview extends Pick<PreviewResult, 'replan' | 'editedBlocks'> {
   /** With what it read. */
@@ -67,8 +66,8 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
         deleted: !project.head && project.role === 'root',
         addedMoves,
         opaqueModules,
+        backends: backendsOf(project, scope.projects, layouts),
         placements,
-        backends: backendsOf(project, layouts),
       },
       blindSpots: {
         gaps,
@@ -108,16 +107,4 @@ function hiddenRefusal(): JsonDiagnostic {
     'The configuration asks for a path outside the repository, and try or can hid the refusal. ' +
     'The preview went on as if the call had failed, so a real plan may differ.';
   return toJsonDiagnostic(warning('A path outside the repository was not read', detail));
-}
-
-function backendsOf(project: Project, layouts: Layouts): ProjectFacts['backends'] {
-  const { base, head, role } = project;
-  if (!base || !head || role !== 'root') return undefined;
-  const backendIn = (layout: Layout, { dir, backend }: ProjectSide): Backend | null =>
-    backend ?? (layout.backendOf(project, dir) ? configuredBackend(project, dir, layout) : null);
-  const before = backendIn(layouts.base, base);
-  return {
-    base: before && { ...before, location: before.location && { ...before.location, revision: 'base' } },
-    head: backendIn(layouts.head, head),
-  };
 }

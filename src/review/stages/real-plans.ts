@@ -5,6 +5,7 @@ import type { ReviewContext, ReviewRequest } from '../context';
 import { absenceWarnings } from '../engines/absent-files';
 import type { SavedPlan } from '../engines/engine';
 import { EngineRunner, makePlan, type EngineRun } from '../engines/runner';
+import { checkedAsPreviewed } from '../findings/moves/state-moves';
 import { projectResult, type ResultScope } from './project-result';
 import type { Project } from '../projects/project';
 import { explainPlan } from '../findings/causes/unexplained';
@@ -56,21 +57,19 @@ export async function planProjects(
 export async function realResult(
   project: Project,
   planned: SavedPlan,
-  { review }: Previewed,
+  { review, facts }: Previewed,
   scope: ResultScope,
 ): Promise<ProjectResult> {
   const preview = review.projects.find(({ name }) => name === project.name)!;
-  const result = await projectResult(project, project.engine, planned, scope, { locations: preview.locations });
-  const verified = new Set(
-    preview.suggestedMoves.filter((move) => move.verified).map(({ from, to }) => `${from} ${to}`),
-  );
-  const suggestedMoves = result.suggestedMoves.map((move) => ({
-    ...move,
-    verified: verified.has(`${move.from} ${move.to}`),
-  }));
-  const explained = { ...result, suggestedMoves, ...explainPlan(result, preview, review) };
-  if (!planned.isProvisional) return explained;
-  return { ...explained, digest: null, outcome: result.outcome === 'failed' ? 'failed' : 'deferred' };
+  const { placements, moveChecks } = facts.find(({ name }) => name === project.name) ?? {};
+  const found = await projectResult(project, project.engine, planned, scope, {
+    locations: preview.locations,
+    placements,
+  });
+  const checked = checkedAsPreviewed(found, preview, project, moveChecks);
+  const result = { ...checked, ...explainPlan(found, preview, review) };
+  if (!planned.isProvisional) return result;
+  return { ...result, digest: null, outcome: result.outcome === 'failed' ? 'failed' : 'deferred' };
 }
 
 /** Adds to a result what went wrong around the engine. With no result, that is all there is. */

@@ -175,7 +175,7 @@ describe('environments', () => {
     [
       'regions',
       ['app/v/dev/eu.tfvars', 'app/v/prod/eu.tfvars', 'app/v/prod/us.tfvars'],
-      { 'app:dev': [0], 'app:eu': [1], 'app:us': [2] },
+      { 'app:dev/eu': [0], 'app:prod/eu': [1], 'app:us': [2] },
     ],
     [
       'a file outside and one inside',

@@ -15,8 +15,15 @@ export interface ProjectFacts {
   readonly deleted?: boolean;
   /** Only the blocks that this change adds: older ones match nothing once they have been applied. */
   readonly addedMoves?: readonly DeclaredMove[];
-  /** For a project that exists in both revisions; `null` where it declares no backend. */
-  readonly backends?: { readonly base: Backend | null; readonly head: Backend | null };
+  /** For a project whose backend changes. */
+  readonly backends?: {
+    readonly base: Backend;
+    readonly head: Backend;
+    /** Another project that has the state which the head names. */
+    readonly occupant?: string;
+    /** The command that copies the state. */
+    readonly migration: string;
+  };
   readonly placements?: Placements;
   readonly opaqueModules?: readonly OpaqueModule[];
 }

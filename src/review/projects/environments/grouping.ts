@@ -108,15 +108,17 @@ function stepsOf(
     .filter((step) => step !== '' && step !== '.');
   const beside = folders.get(folder)!;
   const stem = stemOf(file.path);
-  const hasTwin = [...folders].some(
-    ([other, members]) =>
-      other !== folder && parentOf(other) === parentOf(folder) && members.some(({ path }) => stemOf(path) === stem),
-  );
+  const holdsParts = (members: readonly VariableFile[]): boolean =>
+    members.some(({ path }) => stemOf(path) === stem) &&
+    !members.some((a) => members.some((b) => a !== b && overlap(a, b)));
   // Folders that each hold the same parts, such as `network.tfvars` and `app.tfvars`, are the environments.
+  const twins = [...folders].filter(
+    ([other]) => other !== folder && parentOf(other) === parentOf(folder) && !dirs.includes(other),
+  );
   const isPart =
     isAutomaticVariableFile(nameOf(file.path)) ||
     rootNames.includes(stem) ||
-    (hasTwin && !beside.some((other) => other !== file && overlap(other, file)));
+    (!dirs.includes(folder) && holdsParts(beside) && twins.some(([, members]) => holdsParts(members)));
   const steps = [
     ...above.filter((step) => !rootNames.includes(step)),
     ...(isPart ? [] : [stem.replace(SECRETS_OF, '')]),
