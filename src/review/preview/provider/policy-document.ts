@@ -33,14 +33,8 @@ const PRINCIPALS = [
   ['not_principals', 'NotPrincipal'],
 ] as const;
 
-const DOCUMENT_ARGUMENTS = [
-  'version',
-  'policy_id',
-  'statement',
-  'source_policy_documents',
-  'override_policy_documents',
-  REPETITION,
-];
+const MERGED_DOCUMENTS = ['source_policy_documents', 'override_policy_documents'];
+const DOCUMENT_ARGUMENTS = ['version', 'policy_id', 'statement', ...MERGED_DOCUMENTS, REPETITION];
 const STATEMENT_ARGUMENTS = ['sid', 'effect', 'condition', ...[...STRING_SETS, ...PRINCIPALS].map(([name]) => name)];
 
 /** The order in which the provider writes a policy's fields. */
@@ -49,24 +43,36 @@ const FIELD_ORDER = [
   ...[...STRING_SETS, ...PRINCIPALS].map(([, field]) => field),
 ];
 
+interface Document {
+  readonly id?: Value;
+  readonly statements: readonly Value[];
+}
+
 /** The attributes `json` and `minified_json`. `undefined` for arguments that this does not know how to format. */
 export function policyDocument(config: Value): Map<string, Value> | undefined {
   const given = unmarkDeep(config);
   if (!hasOnly(given, DOCUMENT_ARGUMENTS)) return undefined;
-  const sources = itemsOf(argument(given, 'source_policy_documents')).map(statementsOf);
-  const overrides = itemsOf(argument(given, 'override_policy_documents')).map(statementsOf);
+  const [sources, overrides] = MERGED_DOCUMENTS.map((name) => itemsOf(argument(given, name)).map(readDocument)) as [
+    Document[],
+    Document[],
+  ];
   const own = itemsOf(argument(given, 'statement')).map(statement);
   // Which statements a term overrides is not known, so the document would mislead.
-  if (overrides.flat().some((each) => !isMapping(each))) return undefined;
-  const statements = [own, ...overrides].reduce(overridden, sources.flat());
+  if (overrides.some(({ statements }) => !statements.every(isMapping))) return undefined;
+  const layers = [own, ...overrides.map((each) => each.statements)];
+  const statements = layers.reduce<readonly Value[]>(
+    overridden,
+    sources.flatMap((each) => each.statements),
+  );
+  const ids = [...sources.map(({ id }) => id), argument(given, 'policy_id'), ...overrides.map(({ id }) => id)];
   const document = fields([
     ['Version', argument(given, 'version') ?? stringValue('2012-10-17')],
-    ['Id', argument(given, 'policy_id')],
+    ['Id', ids.findLast((id) => id !== undefined)],
     ['Statement', statements.length > 0 ? tupleValue(statements) : undefined],
   ]);
   const text = (indent?: number): Value =>
     isWhollyKnown(document)
-      ? stringValue(stringifyJson(inFieldOrder(document), indent))
+      ? stringValue(stringifyJson(inFieldOrder(document), indent).replace(/[<>&]/g, escaped))
       : symbolic({ kind: 'call', name: 'jsonencode', operands: [document] }, STRING, NOT_NULL);
   return new Map([
     ['json', withMarks(text(2), deepMarks(config))],
@@ -93,9 +99,14 @@ function fields(entries: readonly (readonly [string, Value | undefined])[]): Val
 }
 
 /** A document that cannot be read stands among the statements as it is. */
-function statementsOf(text: Value): readonly Value[] {
+function readDocument(text: Value): Document {
   const document = decodedJson(text);
-  return document && isMapping(document) ? itemsOf(argument(document, 'Statement')) : [text];
+  if (!document || !isMapping(document)) return { statements: [text] };
+  return { id: argument(document, 'Id'), statements: itemsOf(argument(document, 'Statement')) };
+}
+
+function escaped(character: string): string {
+  return `\\u00${character.charCodeAt(0).toString(16)}`;
 }
 
 /** A later statement takes the place of an earlier one with its `Sid`. */
