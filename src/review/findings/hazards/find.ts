@@ -2,6 +2,7 @@ import { countOf } from '../../../language/text';
 import { managedChanges } from '../moves/objects';
 import { actionOf, isEffective } from '../../plans/actions';
 import { declarationOf } from '../../addresses';
+import { secretMasker } from '../../plans/redact';
 import { listed } from '../../plans/wording';
 import type { Hazard } from '../../result';
 import { backendChanges } from './backend';
@@ -50,7 +51,8 @@ function opaqueModules({ plan, opaqueModules: all = [] }: ProjectFacts): Hazard[
   const changed = new Set(changes.map(({ address }) => declarationOf(address)));
   const modules = all.filter(({ address }) => changed.has(declarationOf(address)));
   if (modules.length === 0) return [];
-  const reasons = [...new Set(modules.map(({ reason }) => reason))].slice(0, 3).join(' ');
+  // A reason may quote a source, and a source may hold a token.
+  const reasons = secretMasker(null)([...new Set(modules.map(({ reason }) => reason))].slice(0, 3).join(' '));
   const consequence =
     'Only sources and inputs were compared, so the resources within may change in ways not shown here.';
   return [
