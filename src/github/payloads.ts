@@ -32,6 +32,7 @@ export interface Comment {
 }
 
 export interface WorkflowRun {
+  readonly id?: number;
   readonly event?: string;
   readonly head_sha: string;
   readonly head_branch?: string | null;

@@ -16,9 +16,13 @@ export async function accessOf({ host, repo }: Session, username: string): Promi
   return { canWrite: canMaintain || permission === 'write', canMaintain };
 }
 
-/** Whether the pull request's code may run without a maintainer asking for it. */
+/** Whether the pull request's code may run without a maintainer asking for it. Not if its source or author is unknown. */
 export function isTrusted(session: Session, { head, user }: PullRequest): boolean {
-  const { full_name: source, fork } = head.repo === null ? { fork: true } : (head.repo ?? {});
-  const isFork = source === undefined ? fork : source.toLowerCase() !== session.repository.full_name.toLowerCase();
-  return !isFork && user?.login !== 'dependabot[bot]';
+  const isOwnBranch = head.repo?.full_name?.toLowerCase() === session.repository.full_name.toLowerCase();
+  return isOwnBranch && user?.login !== undefined && user.login !== 'dependabot[bot]';
+}
+
+/** Whether somebody may waive a safeguard on a pull request: its author, or a possible one, needs the higher role. */
+export function isImpartial(login: string, access: Access, { user }: PullRequest): boolean {
+  return access.canMaintain || (user?.login !== undefined && user.login !== login);
 }

@@ -11,6 +11,7 @@ export class Session {
   readonly repo: { readonly owner: string; readonly repo: string };
   readonly url: string;
   private login: string | undefined;
+  private asked: Promise<void> | undefined;
 
   constructor(
     readonly host: GitHubHost,
@@ -31,9 +32,15 @@ export class Session {
     this.login ??= account?.login;
   }
 
-  /** GitHub always names an author, or gives `null` for a deleted one. A server that names none is taken at its word. */
+  /** Asks whose the token is, unless the host or a write has told. Call it before `isOurs`. */
+  async identify(): Promise<void> {
+    if (this.knowsItself) return;
+    await (this.asked ??= askLogin(this.host).then((login) => void (this.login ??= login)));
+  }
+
+  /** What has no author, as after an account is deleted, is not ours. */
   isOurs(account: Account | null | undefined): boolean {
-    return account === undefined || account?.login === (this.login ?? WORKFLOW_LOGIN);
+    return account?.login === (this.login ?? WORKFLOW_LOGIN);
   }
 
   async pull(pull_number: number): Promise<PullRequest> {
@@ -57,6 +64,16 @@ export class Session {
       return undefined;
     }
   }
+}
+
+/** GraphQL answers for every kind of token, where it is served. REST answers only for a person's. */
+async function askLogin({ octokit, graphqlUrl }: GitHubHost): Promise<string | undefined> {
+  const request = { retries: 0 };
+  const viewer = await octokit
+    .request({ method: 'POST', url: graphqlUrl, request, data: { query: 'query { viewer { login } }' } })
+    .then(({ data }) => (data as { data?: { viewer?: Account } }).data?.viewer)
+    .catch(() => undefined);
+  return (viewer ?? (await octokit.request('GET /user', { request }).catch(() => undefined))?.data)?.login;
 }
 
 /** The HTTP status of a failed request to GitHub. */

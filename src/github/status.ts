@@ -1,6 +1,6 @@
 /** The gate: one commit status. Its link also carries the seal of the review comment. */
 import type { GateState } from './host';
-import type { PullRequest } from './payloads';
+import type { Account, PullRequest } from './payloads';
 import { describeFailure, unlessMissing, type Session } from './session';
 
 const CONTEXT = 'planwright';
@@ -20,13 +20,18 @@ function sealPrefix(pull: number): string {
   return `#planwright-${pull}-`;
 }
 
-export async function setStatus(session: Session, sha: string, { state, description, seal }: Status): Promise<void> {
+export async function setStatus(
+  session: Session,
+  sha: string,
+  { state, description, seal }: Status,
+  context = CONTEXT,
+): Promise<void> {
   const page = session.host.run.url ?? (seal ? `${session.url}/pull/${seal.pull}` : `${session.url}/commit/${sha}`);
   const { data } = await session.host.octokit.request('POST /repos/{owner}/{repo}/statuses/{sha}', {
     ...session.repo,
     sha,
     state,
-    context: CONTEXT,
+    context,
     // GitHub refuses some characters here, and does not say in which unit it counts.
     description: description.replace(/[^ -~]/gu, '?').slice(0, MAX_DESCRIPTION),
     target_url: seal ? page + sealPrefix(seal.pull) + seal.hash : page,
@@ -59,16 +64,32 @@ export async function setGate(session: Session, pull: PullRequest, status: Statu
   }
 }
 
-/**
- * The newest seal that we put on a commit for a pull request.
- * Nobody can edit or delete a status, and GitHub records who made it, so no other account can supply this.
- */
-export async function latestSeal(session: Session, ref: string, pull: number): Promise<string | undefined> {
+export interface PostedStatus {
+  readonly state: string;
+  readonly description: string | null;
+  readonly target_url: string | null;
+  readonly creator?: Account | null;
+}
+
+/** The statuses of a commit in one context, whoever made them, newest first. */
+export async function listStatuses(session: Session, ref: string, context = CONTEXT): Promise<PostedStatus[]> {
   const route = 'GET /repos/{owner}/{repo}/commits/{ref}/statuses';
   const statuses = await session.host.octokit.paginate(route, { ...session.repo, ref, per_page: 100 });
-  return statuses
-    .toSorted((a, b) => b.id - a.id)
-    .filter((status) => status.context === CONTEXT && session.isOurs(status.creator))
-    .map((status) => status.target_url?.split(sealPrefix(pull))[1])
-    .find((hash) => hash !== undefined);
+  return statuses.filter((status) => status.context === context).sort((a, b) => b.id - a.id);
+}
+
+/** Nobody can edit or delete a status, and GitHub records who made it, so no other account can supply these. */
+export async function ownStatuses(session: Session, ref: string, context = CONTEXT): Promise<PostedStatus[]> {
+  const statuses = await listStatuses(session, ref, context);
+  if (statuses.length > 0) await session.identify();
+  return statuses.filter(({ creator }) => session.isOurs(creator));
+}
+
+export function sealIn({ target_url }: PostedStatus, pull: number): string | undefined {
+  return target_url?.split(sealPrefix(pull))[1];
+}
+
+/** The newest seal that we put on a commit for a pull request. */
+export async function latestSeal(session: Session, ref: string, pull: number): Promise<string | undefined> {
+  return (await ownStatuses(session, ref)).map((status) => sealIn(status, pull)).find((hash) => hash !== undefined);
 }

@@ -2,6 +2,7 @@
 import { clip, markdownCode, markdownText } from '../../review/report/escape';
 import type { Verdict } from '../../review/result';
 import type { GateState } from '../host';
+import { isImpartial } from '../permissions';
 import { Refusal } from '../refusal';
 import { deliver } from '../review/deliver';
 import { requireReview } from '../review/history';
@@ -32,7 +33,7 @@ function statusAfter(record: ReviewRecord, verdict: Verdict, login: string): { s
 }
 
 function requireImpartial({ origin, pull, access }: CommandContext): void {
-  if (origin.login === pull.user?.login && !access.canMaintain) {
+  if (!isImpartial(origin.login, access, pull)) {
     throw new Refusal(
       'To accept their own findings, an author needs the Maintain or Admin role. Ask another maintainer.',
     );

@@ -41,6 +41,26 @@ const INVOCATION = /^(?:\/|(atlantis|planwright|terraform|tofu)[ \t]+)(state[ \t
 
 const SEE_HELP = 'Comment `/help` for the commands.';
 
+/** What to do in place of the commands of Atlantis that we lack. */
+const ALTERNATIVES = new Map([
+  ['import', 'Add an `import` block to the configuration: it is reviewed in the plan, and `/apply` carries it out.'],
+  [
+    'state rm',
+    'Add a `removed` block with `lifecycle { destroy = false }`: it is reviewed in the plan, and `/apply` carries it out.',
+  ],
+  ['approve_policies', 'A maintainer can comment `/accept`, which waives broken rules and the other findings.'],
+  ['cancel', 'To interrupt an apply, cancel the job that runs it.'],
+  ['version', SEE_HELP],
+]);
+
+/** After a slash, a common word may be another bot's command, and after `terraform` a line may be prose. */
+function alternativeTo(verb: string, program: string | undefined, rest: string): NearMiss | undefined {
+  const isPlainlyOurs = verb === 'import' ? /^(-[pdw] |[\w-]+\.[\w-]+\S* \S)/.test(rest) : /[ _]/.test(verb);
+  const isForUs = program === undefined ? isPlainlyOurs : program === 'atlantis' || program === 'planwright';
+  const advice = ALTERNATIVES.get(verb);
+  return advice && isForUs ? { hint: `Planwright has no \`${verb}\` command. ${advice}` } : undefined;
+}
+
 function parseArguments(name: CommandName, text: string): Command | NearMiss {
   const words = splitWords(text);
   if (!words) return { hint: `A quote in that \`/${name}\` is not closed.` };
@@ -66,7 +86,7 @@ function parseArguments(name: CommandName, text: string): Command | NearMiss {
 
 /** Other bots have slash commands too, so only a close spelling is taken for one of ours. */
 function nearestCommand(verb: string): CommandName | undefined {
-  if (/^state([ _]|mv$|$)/.test(verb)) return 'state mv';
+  if (/^state([ _]?(mv|move))?$/.test(verb)) return 'state mv';
   return NAMES.find((name) => Math.abs(name.length - verb.length) < 2 && editDistance(verb, name) === 1);
 }
 
@@ -77,7 +97,11 @@ function parseLine(line: string): Command | NearMiss | undefined {
   const verb = words.toLowerCase().replace(/\s+/, ' ');
   const name = NAMES.find((candidate) => candidate === verb);
   if (name && program !== 'terraform' && program !== 'tofu') return parseArguments(name, rest);
+  if (ALTERNATIVES.has(verb)) return alternativeTo(verb, program, rest);
   const meant = name ?? nearestCommand(verb);
+  if (!meant && verb.startsWith('state ') && program !== 'terraform' && program !== 'tofu') {
+    return { hint: `Of the commands on state, Planwright has only \`/state mv\`. ${SEE_HELP}` };
+  }
   const isProse = program !== undefined && /^[^-]/.test(rest) && meant !== 'state mv';
   return meant && !isProse ? { hint: `Did you mean \`/${meant}\`? ${SEE_HELP}` } : undefined;
 }

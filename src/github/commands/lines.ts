@@ -18,12 +18,21 @@ function withoutFences(lines: readonly string[]): string[] {
   });
 }
 
+/** A closed HTML comment within a paragraph, which a reader does not see. */
+const INLINE_COMMENT = /^<!--(?:(?!\n\s*\n)[^])*-->$/;
+
+function spokenPart(match: string, offset: number, text: string): string {
+  // Code within a line stays, since it may be an argument; a line that begins with it is no command.
+  if (/^`[^\n]*$/.test(match)) return match;
+  const beginsLine = text.slice(text.lastIndexOf('\n', offset) + 1, offset).trim() === '';
+  return INLINE_COMMENT.test(match) && !beginsLine ? '' : '<>';
+}
+
 /** The lines of a comment that could be commands: those outside quotes, code and hidden HTML. */
 export function commandLines(body: string): string[] {
   if (body.startsWith(REVIEW_MARKER) || body.startsWith(REPLY_MARKER)) return [];
   const text = withoutFences(body.split(/\r\n?|\n/)).join('\n');
-  // Code within a line stays, since it may be an argument; a line that begins with it is no command.
-  const spoken = text.replace(NOT_SPOKEN, (match) => (/^`[^\n]*$/.test(match) ? match : '<>'));
+  const spoken = text.replace(NOT_SPOKEN, (match, _tag, _ticks, offset: number) => spokenPart(match, offset, text));
   let inQuote = false;
   return spoken.split('\n').flatMap((line) => {
     // A quote runs on to the next blank line, whether or not its lines repeat the mark.

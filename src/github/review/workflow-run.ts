@@ -1,9 +1,11 @@
 /** Gives a pull request whose own run had a read-only token, such as a fork's, its comment and status. */
+import { listComments } from '../comments';
 import type { PullRequest, WorkflowRun } from '../payloads';
 import { isTrusted } from '../permissions';
 import { unlessMissing, type Session } from '../session';
-import { latestSeal } from '../status';
+import { listStatuses, sealIn } from '../status';
 import { reviewPull } from './pull-review';
+import { parseReviewComment, sealOf } from './record';
 
 /** GitHub names no pull request for a run from a fork, so they are first looked for by their branch. */
 async function pullsOf(session: Session, run: WorkflowRun): Promise<PullRequest[]> {
@@ -18,14 +20,27 @@ async function pullsOf(session: Session, run: WorkflowRun): Promise<PullRequest[
   return named.filter(isOfRun);
 }
 
+/**
+ * Whether the first run could write after all, or its review is one that a preview must not replace. That run may have
+ * had another account's token, so any account's status counts here: leaving a gate as it is passes nothing.
+ */
+async function hasReview(session: Session, run: WorkflowRun, pull: PullRequest): Promise<boolean> {
+  const statuses = (await unlessMissing(listStatuses(session, pull.head.sha))) ?? [];
+  const status = statuses.find((candidate) => sealIn(candidate, pull.number) !== undefined);
+  if (!status) return false;
+  const isOfRun = status.target_url!.includes(`/actions/runs/${run.id}#`);
+  if (isOfRun || isTrusted(session, pull) || session.host.reviewer.externalPlans) return true;
+  const comments = await listComments(session, pull.number);
+  const sealed = comments.find(({ body }) => sealOf(body ?? '') === sealIn(status, pull.number));
+  return parseReviewComment(sealed?.body ?? '')?.record.projects.some(({ engine }) => engine === 'external') === true;
+}
+
 /** Nothing that the first run produced is read, and no code is run: the commits are previewed again. */
 export async function reviewAfterWorkflow(session: Session, run: WorkflowRun): Promise<void> {
   const pulls = await pullsOf(session, run);
   if (pulls.length === 0) session.host.logger.info(`No open pull request has ${run.head_sha} as its head.`);
   for (const pull of pulls) {
-    const hasReview =
-      isTrusted(session, pull) && (await unlessMissing(latestSeal(session, pull.head.sha, pull.number)));
-    if (hasReview) session.host.logger.info(`#${pull.number} has its review already.`);
+    if (await hasReview(session, run, pull)) session.host.logger.info(`#${pull.number} has its review already.`);
     else await reviewPull(session, pull, { runCode: false });
   }
 }
