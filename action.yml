@@ -8,6 +8,14 @@ inputs:
   github-token:
     description: The token for fetching the commits, commenting and setting the status.
     default: ${{ github.token }}
+  app-id:
+    description: >-
+      The id or client id of a GitHub App to act as, in place of github-token. The Action makes and renews its tokens,
+      so an apply may take longer than the hour that one lasts.
+    required: false
+  private-key:
+    description: That App's private key.
+    required: false
   plan-json:
     description: >-
       Report on plans that an earlier step made, instead of planning. One glob a line, from the workspace, for files
@@ -16,7 +24,7 @@ inputs:
 
 outputs:
   passed:
-    description: '`true` if the gate passes, otherwise `false`.'
+    description: '`true` if the gate passes, or in a check for drift if all is clean. Otherwise `false`.'
   add:
     description: How many resources are created, replacements included.
   change:
@@ -33,6 +41,14 @@ outputs:
     description: How many resources leave the state without being destroyed.
   report-path:
     description: The path of a file with the report, as `planwright review --format json` prints it.
+  plans-path:
+    description: The path of a folder with each project's masked plan, in the JSON of `terraform show -json`.
+  drifted:
+    description: 'In a check for drift, `true` if some project has drifted, otherwise `false`.'
+  unsaved-state-path:
+    description: >-
+      Set if a backend did not take the state after an apply: the files that hold its only copy, one a line. The runner
+      deletes them when the job ends.
 
 runs:
   using: node24

@@ -12,9 +12,9 @@ default_events:
 default_permissions:
   # The report, its annotations and its buttons.
   checks: write
-  # Fetching commits. Make it `write` to use /apply and /state mv, whose locks are git refs.
+  # Fetching commits. Make it `write` to use /apply, /state mv and apply.on_merge, whose locks are git refs.
   contents: read
-  # GitHub sends issue_comment, for pull requests too, only with this.
+  # GitHub sends issue_comment, for pull requests too, only with this. Make it `write` for the issue on drift.
   issues: read
   # And merge_group only with this.
   merge_queues: read

@@ -4,7 +4,7 @@ import type { Logger } from '../github/host';
 import type { Environment } from './environment';
 
 /** Node's own `fetch` ignores a runner's proxy. */
-async function fetchFor(env: Environment): Promise<typeof fetch> {
+export async function fetchFor(env: Environment): Promise<typeof fetch> {
   if (!(env.https_proxy ?? env.HTTPS_PROXY ?? env.http_proxy ?? env.HTTP_PROXY)) return fetch;
   const { defaults } = await import('@actions/github/lib/utils');
   return defaults.request?.fetch as typeof fetch;

@@ -4,7 +4,15 @@ import type { EventPayload, GitHubEvent } from '../github/payloads';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-const EVENTS = ['pull_request', 'pull_request_target', 'issue_comment', 'merge_group', 'workflow_run'];
+const EVENTS = [
+  'pull_request',
+  'pull_request_target',
+  'issue_comment',
+  'merge_group',
+  'workflow_run',
+  'schedule',
+  'workflow_dispatch',
+];
 
 /** Our inputs, and the ways to write to this job or to its caches and artifacts. */
 const RUNNER_CHANNELS = /^(INPUT_.*|ACTIONS_RUNTIME_TOKEN|GITHUB_(OUTPUT|ENV|PATH|STATE|STEP_SUMMARY))$/;

@@ -6,13 +6,13 @@ import { createLocalReviewer, type LocalReviewerOptions } from '../github/local-
 import type { Reviewer } from '../github/reviewer';
 import { createClient } from './client';
 import { childEnvironment, type Environment } from './environment';
+import type { CredentialOptions, Credentials } from './identity';
 
 export interface ActionSetup
-  extends Pick<GitHubHost, 'logger' | 'onReport' | 'now'>, Pick<LocalReviewerOptions, 'idToken' | 'signal'> {
-  readonly env: Environment;
-  /** `owner/name`. */
-  readonly repository: string;
-  readonly token: string;
+  extends
+    CredentialOptions,
+    Pick<GitHubHost, 'onReport' | 'onDrift' | 'onUnsavedStates'>,
+    Pick<LocalReviewerOptions, 'idToken' | 'signal'> {
   readonly planPatterns: readonly string[];
   /** An empty directory for this run alone. */
   readonly scratch: string;
@@ -22,21 +22,22 @@ export function runnerTemp(env: Environment): string {
   return env.RUNNER_TEMP || tmpdir();
 }
 
-function createReviewer({ env, token, planPatterns, scratch, now, idToken, signal }: ActionSetup): Reviewer {
+function createReviewer({ env, token, app, planPatterns, scratch, now, idToken, signal }: ActionSetup): Reviewer {
   const reviewer = createLocalReviewer({
     gitDir: join(scratch, 'git'),
     cacheDir: join(scratch, 'modules'),
     // The same on every run, because `abspath` puts the checkout's path into plans.
     workDir: join(runnerTemp(env), 'planwright'),
     env: childEnvironment(env),
-    secrets: [token],
+    secrets: [token, app?.privateKey ?? ''].filter(Boolean),
     ...{ now, idToken, signal },
   });
   if (planPatterns.length === 0) return reviewer;
   const workspace = env.GITHUB_WORKSPACE || process.cwd();
   return {
     ...reviewer,
-    externalPlans: async () => (await import('./plan-files')).readPlanFiles(workspace, planPatterns, token),
+    externalPlans: async (settings) =>
+      (await import('./plan-files')).readPlanFiles(workspace, planPatterns, token, settings),
   };
 }
 
@@ -50,16 +51,23 @@ function hasEnded(octokit: GitHubHost['octokit'], repository: string, run: strin
   );
 }
 
+async function openCredentials(apiUrl: string, options: CredentialOptions): Promise<Credentials> {
+  const { env, token, app, logger } = options;
+  if (app) return (await import('./app-credentials')).openAppCredentials(apiUrl, app, options);
+  const same = (): Promise<string> => Promise.resolve(token);
+  return { octokit: await createClient(token, apiUrl, env, logger), gitToken: same, pushToken: same };
+}
+
 export async function createActionHost(setup: ActionSetup): Promise<GitHubHost> {
-  const { env, repository, token, logger, onReport, now } = setup;
+  const { env, repository, logger, onReport, onDrift, onUnsavedStates, now, signal } = setup;
   const serverUrl = env.GITHUB_SERVER_URL || 'https://github.com';
   const apiUrl = env.GITHUB_API_URL || 'https://api.github.com';
-  const octokit = await createClient(token, apiUrl, env, logger);
+  const { octokit, login, gitToken, pushToken } = await openCredentials(apiUrl, setup);
   const id = env.GITHUB_RUN_ID ?? '';
   return {
-    ...{ octokit, serverUrl, logger, onReport, now },
+    ...{ octokit, login, gitToken, serverUrl, logger, onReport, onDrift, onUnsavedStates, now, signal },
     graphqlUrl: env.GITHUB_GRAPHQL_URL || `${apiUrl.replace(/\/v3$/, '')}/graphql`,
-    gitToken: () => Promise.resolve(token),
+    push: { token: pushToken, env: childEnvironment(env) },
     reviewer: createReviewer(setup),
     run: {
       id: `${id}/${env.GITHUB_RUN_ATTEMPT ?? 1}`,

@@ -4,6 +4,7 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { externalProject } from '../review/stages/external-plan';
 import type { ProjectResult } from '../review/result';
+import type { LoadedSettings } from '../review/settings/settings';
 
 const SKIPPED_DIRS = ['.git', '.terraform', 'node_modules'];
 
@@ -31,6 +32,7 @@ export async function readPlanFiles(
   workspace: string,
   patterns: readonly string[],
   token: string,
+  settings?: LoadedSettings,
 ): Promise<ProjectResult[]> {
   const excluded = patterns.filter((pattern) => pattern.startsWith('!')).map((pattern) => pattern.slice(1));
   const nameOf = (path: string): string => slashed(isAbsolute(path) ? relative(workspace, path) : path);
@@ -44,6 +46,6 @@ export async function readPlanFiles(
   if (paths.length === 0) throw new Error('plan-json only excludes files. Add a pattern that finds the plans.');
   const projects: ProjectResult[] = [];
   for (const path of new Set(paths))
-    projects.push(await externalProject(path, nameOf(path), slashed(dirname(nameOf(path))), [token]));
+    projects.push(await externalProject(path, nameOf(path), slashed(dirname(nameOf(path))), [token], settings));
   return projects;
 }

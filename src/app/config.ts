@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import picomatch from 'picomatch';
 import type { Environment } from '../runtime/sources/git/run-git';
 import { fault } from '../runtime/state/fault';
+import { REMEMBERED_SECONDS } from './queue/store';
 
 export interface AppConfig {
   readonly dataDir: string;
@@ -13,6 +14,8 @@ export interface AppConfig {
   readonly previews: { readonly workers: number; readonly seconds: number; readonly megabytes: number };
   readonly cacheBytes: number;
   readonly drainSeconds: number;
+  /** The time between checks for drift; 0 for none. */
+  readonly driftHours: number;
   /** Whether engines that run the code of `owner/name` are allowed. */
   readonly mayRunCode: (repository: string) => boolean;
   readonly moduleHosts: readonly string[];
@@ -25,6 +28,9 @@ export interface AppConfig {
 const OWN_VARIABLES =
   /^(APP_ID|PRIVATE_KEY.*|WEBHOOK_.*|GITHUB_CLIENT_.*|(DATABASE|REDIS)_URL|SENTRY_DSN|PLANWRIGHT_.*|NODE_OPTIONS)$/;
 
+/** A worker reads these when it installs a project's version. The key is a public one. */
+const RELEASE_VARIABLES = /^PLANWRIGHT_(TERRAFORM|TOFU)_(MIRROR|KEY)$/;
+
 /** What the PostgreSQL client adds to an address. The `pg` backend's own variables start with `PG_`. */
 const DATABASE_VARIABLES = /^PG[A-Z]/;
 
@@ -36,7 +42,7 @@ function childEnvironment(env: Environment): Environment {
   const holds = (value: string, secret: string): boolean =>
     secret.length < SHORTEST_DISTINCT_SECRET ? value === secret : value.includes(secret);
   const isOurs = ([name, value = '']: [string, string | undefined]): boolean =>
-    OWN_VARIABLES.test(name) ||
+    (OWN_VARIABLES.test(name) && !RELEASE_VARIABLES.test(name)) ||
     (Boolean(env.DATABASE_URL) && DATABASE_VARIABLES.test(name)) ||
     secrets.some((secret) => holds(value, secret));
   return Object.fromEntries(Object.entries(env).filter((variable) => !isOurs(variable)));
@@ -74,6 +80,7 @@ export function readConfig(env: Environment, cwd: string): AppConfig {
     },
     cacheBytes: wholeNumber(env, 'PLANWRIGHT_CACHE_MB', 5120, 0) * 2 ** 20,
     drainSeconds: wholeNumber(env, 'PLANWRIGHT_DRAIN_SECONDS', 600, 0),
+    driftHours: wholeNumber(env, 'PLANWRIGHT_DRIFT_HOURS', 0, 0, REMEMBERED_SECONDS / 3600),
     mayRunCode: repositoryMatcher(list(env.PLANWRIGHT_RUN_CODE)),
     moduleHosts: list(env.PLANWRIGHT_MODULE_HOSTS),
     digestKey: env.PLANWRIGHT_DIGEST_KEY || undefined,

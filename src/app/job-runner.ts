@@ -1,8 +1,9 @@
 /** One attempt at a job: the App as a host of the pull-request workflow, and what becomes of the claim. */
 import type { Logger as Log } from 'probot';
+import type { GitHubAccess } from '../github/app-access';
 import type { GitHubHost, Logger } from '../github/host';
 import { describeFailure, Session } from '../github/session';
-import type { GitHubAccess } from './github/access';
+import type { AppConfig } from './config';
 import { postCheckRun } from './github/check-run';
 import { handleJob, reportAbandonment, type Outcome } from './github/handle-job';
 import type { Metrics } from './metrics';
@@ -16,6 +17,7 @@ const MAX_ATTEMPTS = 5;
 const RUN_PREFIX = 'app-';
 
 export interface JobServices {
+  readonly config: AppConfig;
   readonly store: Store;
   readonly access: GitHubAccess;
   readonly reviewers: Reviewers;
@@ -84,22 +86,37 @@ export class JobRunner {
     return mayRepeat && claim.attempt <= MAX_ATTEMPTS ? 'retried' : 'failed';
   }
 
+  /** A merge is tried again after a crash, and must not wait for the locks that its own first attempt left. */
+  private get runId(): string {
+    const { job, attempt } = this.claim;
+    return RUN_PREFIX + job.id + (attempt > 1 ? `/${attempt}` : '');
+  }
+
+  private async hasEnded(run: string): Promise<boolean> {
+    if (!run.startsWith(RUN_PREFIX)) return false;
+    const [id] = run.slice(RUN_PREFIX.length).split('/');
+    return id === this.job.id ? run !== this.runId : !(await this.services.store.isRunning(id!));
+  }
+
   private async inSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const { job, signal } = this;
-    const { store, access, reviewers, now } = this.services;
+    const { config, access, reviewers, now } = this.services;
     const { repository } = job.event.payload;
     const login = await access.login();
     const gitToken = (): Promise<string> => access.gitToken(job.installation, repository.full_name);
     return reviewers.lend({ job, signal, gitToken }, (reviewer) => {
       const host: GitHubHost = {
-        ...{ login, gitToken, reviewer, now },
+        ...{ login, gitToken, reviewer, now, signal },
+        push: { token: () => access.gitToken(job.installation, repository.full_name, 'write'), env: config.childEnv },
         octokit: access.installation(job.installation),
         serverUrl: access.serverUrl,
         graphqlUrl: access.graphqlUrl,
         logger: loggerOf(this.log),
         isSerial: true,
-        run: { id: RUN_PREFIX + job.id },
-        hasEnded: async (run) => run.startsWith(RUN_PREFIX) && !(await store.isRunning(run.slice(RUN_PREFIX.length))),
+        run: { id: this.runId },
+        hasEnded: (run) => this.hasEnded(run),
+        onUnsavedStates: (paths) =>
+          this.log.error({ paths }, 'A state was not saved, and these files are its only copy'),
         onReport: (report) => session.attempt('post the check run', () => postCheckRun(session, report)),
       };
       const session: Session = new Session(host, repository);

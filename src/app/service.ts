@@ -2,11 +2,13 @@
 import { createHmac } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger as Log, Probot } from 'probot';
+import type { GitHubAccess } from '../github/app-access';
 import { describeFailure } from '../github/session';
 import { failingAs, fault } from '../runtime/state/fault';
 import type { AppConfig } from './config';
 import { openDataDir, type DataDir } from './data-dir';
-import { openAccess, type GitHubAccess } from './github/access';
+import { openAccess } from './github/access';
+import { DriftSchedule } from './github/drift-schedule';
 import { MissedDeliveries } from './github/missed-deliveries';
 import { jobFor, type Webhook } from './github/webhooks';
 import { JobRunner, loggerOf, logOf } from './job-runner';
@@ -19,6 +21,7 @@ import { Reviewers } from './workers/reviewers';
 
 const UPKEEP_MS = 1000;
 const MISSED_DELIVERIES_MS = 5 * 60_000;
+const DRIFT_SCHEDULE_MS = 60_000;
 
 /** Time for the server to listen, before anything is sent to it again. */
 const START_DELAY_MS = 1000;
@@ -151,13 +154,18 @@ export class Service {
   }
 
   private startChores(): void {
-    const { store, access, metrics, log, now } = this.parts;
+    const { config, store, access, metrics, log, now } = this.parts;
     const missed = new MissedDeliveries(access.app, store, now);
     access.login().catch(complaint(log, 'ask GitHub for the name of this App'));
     void this.repeat('maintain the queue', UPKEEP_MS, () => store.maintain());
     void this.repeat('ask for missed deliveries', MISSED_DELIVERIES_MS, async () =>
       metrics.redeliveries.inc(await missed.request()),
     );
+    if (config.driftHours === 0) return;
+    const schedule = new DriftSchedule({ config, store, access, now });
+    void this.repeat('schedule the checks for drift', DRIFT_SCHEDULE_MS, async () => {
+      for (const job of await schedule.enqueue()) logOf(log, job).info('Check for drift scheduled');
+    });
   }
 
   private async repeat(purpose: string, intervalMs: number, chore: () => Promise<void>): Promise<void> {

@@ -10,8 +10,8 @@ interface PullReview {
 }
 
 export interface Opinions {
-  /** The ids of standing approvals of the head commit. */
-  readonly approvals: readonly number[];
+  /** The standing approvals of the head commit. */
+  readonly approvals: readonly { readonly id: number; readonly login: string }[];
   /** Who has asked for changes, on any commit, and not approved since. */
   readonly objectors: readonly string[];
 }
@@ -33,13 +33,13 @@ export async function opinionsOf(session: Session, pull: PullRequest): Promise<O
     const isOtherPerson = user && user.type !== 'Bot' && user.login !== pull.user?.login;
     if (isOtherPerson && DECISIVE_STATES.includes(state)) latest.set(user.login, review);
   }
-  const approvals: number[] = [];
+  const approvals: Opinions['approvals'][number][] = [];
   const objectors: string[] = [];
   for (const [login, { id, state, commit_id }] of latest) {
     const approves = state === 'APPROVED' && commit_id === pull.head.sha;
     if (!approves && state !== 'CHANGES_REQUESTED') continue;
     if (!(await accessOf(session, login)).canWrite) continue;
-    if (approves) approvals.push(id);
+    if (approves) approvals.push({ id, login });
     else objectors.push(login);
   }
   return { approvals, objectors };

@@ -17,9 +17,7 @@ export function listComments({ host, repo }: Session, issue_number: number): Pro
 
 /** Our review comments, oldest first. There are several only after two first runs raced. */
 export function reviewComments(session: Session, comments: readonly Comment[]): Comment[] {
-  const couldBeOurs = ({ user }: Comment): boolean =>
-    session.isOurs(user) || (!session.knowsItself && (user?.type === 'Bot' || user?.login.endsWith('[bot]') === true));
-  return comments.filter((comment) => comment.body?.startsWith(REVIEW_MARKER) && couldBeOurs(comment));
+  return comments.filter(({ body, user }) => body?.startsWith(REVIEW_MARKER) && session.couldBeOurs(user));
 }
 
 /** Edits the comment `comment_id`, or adds one. Gives its id. */

@@ -1,7 +1,7 @@
 /** The way into the pull-request workflow, for the Action and the App alike. */
 import { parseComment, type Command, type NearMiss } from './commands/grammar';
 import type { GitHubHost } from './host';
-import { releaseLocks } from './locks/locks';
+import { releaseClosed } from './locks/locks';
 import type { EventPayload, GitHubEvent, PullRequest } from './payloads';
 import { awaitPush } from './review/deliver';
 import { reviewMergeGroup } from './review/merge-queue';
@@ -11,28 +11,32 @@ import { Session } from './session';
 
 /** What an event asks for. */
 export interface Work {
-  readonly kind: 'review' | 'close' | 'command' | 'workflow-run' | 'merge-group';
+  readonly kind: 'review' | 'close' | 'command' | 'workflow-run' | 'merge-group' | 'drift';
   readonly pull?: number;
-  /** Such work must never be repeated after a crash. */
+  /** Such work must never be repeated after a crash. A merge may be: it remembers that its apply began. */
   readonly changesState: boolean;
 }
 
+/** Why a run that did not break down should still count as failed, where no gate says so. */
+export type Shortfall = string | undefined;
+
 interface Task extends Work {
-  readonly run: (session: Session) => Promise<void>;
+  readonly run: (session: Session) => Promise<Shortfall | void>;
 }
 
 const REVIEWED_ACTIONS = ['opened', 'synchronize', 'reopened', 'ready_for_review'];
 
-async function close(session: Session, pull: number): Promise<void> {
-  const unlocking = await session.attempt('release the locks, which the next apply will reclaim', () =>
-    releaseLocks(session, pull),
-  );
-  for (const project of unlocking?.released ?? []) session.host.logger.info(`Released the lock of ${project}.`);
+async function close(session: Session, pull: PullRequest): Promise<Shortfall> {
+  try {
+    return pull.merged ? await (await import('./merge/on-merge')).handleMerge(session, pull) : undefined;
+  } finally {
+    await releaseClosed(session, pull.number);
+  }
 }
 
 function pullRequestTask(pull: PullRequest, { action = 'opened', changes, before }: EventPayload): Task | undefined {
   const common = { pull: pull.number, changesState: false };
-  if (action === 'closed') return { ...common, kind: 'close', run: (session) => close(session, pull.number) };
+  if (action === 'closed') return { ...common, kind: 'close', run: (session) => close(session, pull) };
   const hasNewBase = action === 'edited' && changes?.base !== undefined;
   if (!hasNewBase && !REVIEWED_ACTIONS.includes(action)) return undefined;
   const run = async (session: Session): Promise<void> => {
@@ -68,6 +72,10 @@ function taskFor({ name, payload }: GitHubEvent): Task | undefined {
   if (name === 'workflow_run' && run && (run.event ?? 'pull_request') === 'pull_request') {
     return { kind: 'workflow-run', changesState: false, run: (session) => reviewAfterWorkflow(session, run) };
   }
+  if (name === 'schedule' || name === 'workflow_dispatch') {
+    const check = async (session: Session): Promise<Shortfall> => (await import('./drift/check')).checkDrift(session);
+    return { kind: 'drift', changesState: false, run: check };
+  }
   return undefined;
 }
 
@@ -78,6 +86,6 @@ export function classifyEvent(event: GitHubEvent): Work | undefined {
 }
 
 /** Throws if GitHub, git or the host breaks down, after saying so on the pull request where it can. */
-export async function handleEvent(event: GitHubEvent, host: GitHubHost): Promise<void> {
-  await taskFor(event)?.run(new Session(host, event.payload.repository));
+export async function handleEvent(event: GitHubEvent, host: GitHubHost): Promise<Shortfall> {
+  return (await taskFor(event)?.run(new Session(host, event.payload.repository))) ?? undefined;
 }

@@ -1,7 +1,9 @@
 /** All that the pull-request workflow needs from where it runs: the Action, or the App. */
 import type { Octokit } from '@octokit/rest';
+import type { Drift } from '../review/drift/causes';
 import type { Review } from '../review/result';
 import type { Settings } from '../review/settings/settings';
+import type { Environment } from '../runtime/sources/git/run-git';
 import type { Reviewer } from './reviewer';
 
 export interface Logger {
@@ -25,6 +27,8 @@ export interface Report {
   readonly statusSet: boolean;
   /** Whether some project waits for `/apply`. */
   readonly applicable: boolean;
+  /** The projects whose plans come from an earlier run, and so have addresses and actions but no values. */
+  readonly outlined: readonly string[];
   /** The report within a number of UTF-8 bytes, saying so if there is no comment or status. */
   markdown(maxBytes: number): Promise<string>;
 }
@@ -38,6 +42,8 @@ export interface GitHubHost {
   readonly login?: string;
   /** A token for git that is valid now. */
   readonly gitToken: () => Promise<string>;
+  /** For pushing locks, where GraphQL will not write them. The token may write, and never reaches the reviewer. */
+  readonly push: { readonly token: () => Promise<string>; readonly env: Environment };
   readonly reviewer: Reviewer;
   readonly logger: Logger;
   /** Milliseconds since the epoch. */
@@ -50,4 +56,10 @@ export interface GitHubHost {
   readonly hasEnded: (runId: string) => Promise<boolean>;
   /** Called with each final review, after its status and comment. */
   readonly onReport: (report: Report) => Promise<void>;
+  /** Called with the result of a check for drift, before its issue is written. */
+  readonly onDrift?: (drift: Drift, detail: Report['detail']) => Promise<void>;
+  /** Called with the files that hold the only copy of a state, which its backend did not take. */
+  readonly onUnsavedStates?: (paths: readonly string[]) => void;
+  /** Aborted when the work should end soon. */
+  readonly signal?: AbortSignal;
 }

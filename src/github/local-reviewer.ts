@@ -1,13 +1,15 @@
 /** Reviews in this process, from a bare repository into which it fetches what it needs. */
 import type { ReviewContext, ReviewRequest } from '../review/context';
+import { realProjectNames } from '../review/drift/real-projects';
 import { previewRevisions } from '../review/review';
 import { loadSettings } from '../review/settings/load';
 import type { LoadedSettings } from '../review/settings/settings';
 import { commitRevision } from '../runtime/sources/git/commit';
 import { GitRepository } from '../runtime/sources/git/repository';
+import { GitError } from '../runtime/sources/git/run-git';
 import type { Revision } from '../runtime/sources/revision';
 import { suggestionsFor } from './review/suggestions';
-import type { Preview, Reviewer, Runner, Span, Target } from './reviewer';
+import type { Preview, Readiness, Reviewer, Runner, Span, Target } from './reviewer';
 
 export interface LocalReviewerOptions extends Omit<ReviewContext, 'modules'> {
   /** A bare repository for one GitHub repository, created unless it is there. */
@@ -26,6 +28,7 @@ export function createLocalReviewer(options: LocalReviewerOptions): Reviewer & {
   return {
     preview: (target) => reviewer.preview(target),
     settings: (target) => reviewer.settings(target),
+    lineage: (...args) => reviewer.lineage(...args),
     changedInputs: (...args) => reviewer.changedInputs(...args),
     runner: reviewer,
   };
@@ -37,17 +40,28 @@ class LocalReviewer implements Runner {
 
   constructor(private readonly options: LocalReviewerOptions) {}
 
-  async settings({ remote, defaultBranch }: Target): Promise<LoadedSettings> {
-    const [tip] = await (await this.git()).fetch(remote, [defaultBranch ? `refs/heads/${defaultBranch}` : 'HEAD']);
-    return loadSettings((await this.revision(tip!)).tree);
+  async settings(target: Target): Promise<LoadedSettings> {
+    return loadSettings((await this.revision(await this.tipOf(target, target.defaultBranch))).tree);
   }
 
   async preview(target: Target): Promise<Preview> {
-    const settings = await this.settings(target);
-    const mergeBase = await (await this.git()).fetchPullRequest(target.remote, target.base, target.head);
+    const defaultTip = await this.tipOf(target, target.defaultBranch);
+    const settings = await loadSettings((await this.revision(defaultTip)).tree);
+    const { baseTip, mergeBase } = await this.findBase(target, defaultTip);
     const request = await this.request(target, { settings, mergeBase });
-    const previewed = await previewRevisions(request, await this.context(target));
-    return { ...previewed, settings, mergeBase, suggestions: suggestionsFor(previewed.review, request.head.tree) };
+    const also = target.also === 'real' ? await realProjectNames(request) : target.also;
+    const previewed = await previewRevisions({ ...request, selection: { also } }, await this.context(target));
+    const real = previewed.projects.filter(({ engine }) => engine !== 'preview');
+    const readiness =
+      real.length > 0
+        ? await (await import('./review/readiness')).readinessOf(real, request, await this.revision(baseTip))
+        : new Map<string, Readiness>();
+    const suggestions = suggestionsFor(previewed.review, request.head.tree);
+    return { ...previewed, settings, mergeBase, readiness, suggestions };
+  }
+
+  async lineage({ remote }: Target, revision: string, count: number): Promise<string[]> {
+    return (await this.git()).fetchLineage(remote, revision, count);
   }
 
   async changedInputs(
@@ -102,6 +116,31 @@ class LocalReviewer implements Runner {
 
   private git(): Promise<GitRepository> {
     return (this.opened ??= GitRepository.bare(this.options.gitDir, this.options.env));
+  }
+
+  private async tipOf({ remote }: Target, branch: string | undefined): Promise<string> {
+    const [tip] = await (await this.git()).fetch(remote, [branch ? `refs/heads/${branch}` : 'HEAD']);
+    return tip!;
+  }
+
+  /** The event's base serves where the branch's tip cannot: the branch is gone, or has merged the head meanwhile. */
+  private async findBase(target: Target, defaultTip: string): Promise<{ baseTip: string; mergeBase: string }> {
+    const { remote, base, head, baseBranch, defaultBranch } = target;
+    const git = await this.git();
+    if (base === head && baseBranch === undefined) {
+      await git.fetch(remote, [head]);
+      return { baseTip: head, mergeBase: head };
+    }
+    if (baseBranch !== undefined) {
+      try {
+        const baseTip = baseBranch === defaultBranch ? defaultTip : await this.tipOf(target, baseBranch);
+        const mergeBase = await git.fetchPullRequest(remote, baseTip, head);
+        if (mergeBase !== head) return { baseTip, mergeBase };
+      } catch (cause) {
+        if (!(cause instanceof GitError)) throw cause;
+      }
+    }
+    return { baseTip: base, mergeBase: await git.fetchPullRequest(remote, base, head) };
   }
 
   private async revision(commit: string): Promise<Revision> {

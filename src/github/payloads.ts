@@ -10,12 +10,17 @@ export interface RepositoryPayload {
   readonly default_branch?: string;
   readonly node_id?: string;
   readonly clone_url?: string;
+  readonly private?: boolean;
 }
 
 export interface PullRequest {
   readonly number: number;
   readonly state?: string;
   readonly draft?: boolean;
+  readonly merged?: boolean;
+  readonly merged_at?: string | null;
+  /** Once it is merged: the merge or squash commit, or the last of those that were rebased. */
+  readonly merge_commit_sha?: string | null;
   readonly user?: Account | null;
   /** `repo` is `null` once a fork is deleted. */
   readonly head: {
@@ -29,6 +34,8 @@ export interface Comment {
   readonly id: number;
   readonly body?: string | null;
   readonly user?: Account | null;
+  readonly created_at?: string;
+  readonly updated_at?: string;
 }
 
 export interface WorkflowRun {

@@ -11,6 +11,7 @@ export class Session {
   readonly repo: { readonly owner: string; readonly repo: string };
   readonly url: string;
   private login: string | undefined;
+  private fetched: ReturnType<Session['details']> | undefined;
   private asked: Promise<void> | undefined;
 
   constructor(
@@ -23,13 +24,23 @@ export class Session {
     this.login = host.login;
   }
 
+  /** The token goes to no other server than the one that the host names. */
+  get gitUrl(): string {
+    const { clone_url } = this.repository;
+    return clone_url?.startsWith(`${new URL(this.url).origin}/`) ? clone_url : this.url;
+  }
+
+  get knownLogin(): string | undefined {
+    return this.login;
+  }
+
   get knowsItself(): boolean {
     return this.login !== undefined;
   }
 
   /** Notes the account that GitHub credited with something we wrote. A token cannot always ask whose it is. */
   wroteAs(account: Account | null | undefined): void {
-    this.login ??= account?.login;
+    this.login = this.host.login ?? account?.login ?? this.login;
   }
 
   /** Asks whose the token is, unless the host or a write has told. Call it before `isOurs`. */
@@ -43,16 +54,32 @@ export class Session {
     return account?.login === (this.login ?? WORKFLOW_LOGIN);
   }
 
+  /** For choosing what to edit, never what to trust: while we do not know who we are, any App may be us. */
+  couldBeOurs(account: Account | null | undefined): boolean {
+    const isApp = account?.type === 'Bot' || account?.login.endsWith('[bot]') === true;
+    return this.isOurs(account) || (!this.knowsItself && isApp);
+  }
+
   async pull(pull_number: number): Promise<PullRequest> {
     const route = 'GET /repos/{owner}/{repo}/pulls/{pull_number}';
     return (await this.host.octokit.request(route, { ...this.repo, pull_number })).data;
   }
 
+  /** The repository as it is now, for what an event does not say. */
+  details(): Promise<Required<Pick<RepositoryPayload, 'default_branch' | 'node_id' | 'private'>>> {
+    return (this.fetched ??= this.host.octokit
+      .request('GET /repos/{owner}/{repo}', this.repo)
+      .then(({ data }) => data));
+  }
+
+  async defaultBranch(): Promise<string> {
+    return this.repository.default_branch ?? (await this.details()).default_branch;
+  }
+
+  /** With a token that is valid now. */
   async target(base: string, head: string): Promise<Target> {
-    const { full_name: repository, default_branch: defaultBranch, clone_url } = this.repository;
-    // The token goes to no other server than the one that the host names.
-    const url = clone_url?.startsWith(`${new URL(this.url).origin}/`) ? clone_url : this.url;
-    return { repository, remote: { url, token: await this.host.gitToken() }, defaultBranch, base, head };
+    const { full_name: repository, default_branch: defaultBranch } = this.repository;
+    return { repository, remote: { url: this.gitUrl, token: await this.host.gitToken() }, defaultBranch, base, head };
   }
 
   /** Does something whose failure must not change the verdict; a failure is logged, and gives `undefined`. */

@@ -1,9 +1,12 @@
+import { createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { resource, useHost } from '../github/behaviour/driver';
+import { resource, SETTINGS, useHost } from '../github/behaviour/driver';
 import { approvedPull, realRepository } from '../github/behaviour/fixtures';
 import { behaviourSuite } from '../github/behaviour/suite';
 import { Refusal } from '../support/github/http.js';
 import { actionDriver } from './driver';
+
+const hash = (seed) => createHash('sha256').update(String(seed)).digest('hex');
 
 // A token that is not the workflow's own, so that the Action has to find out whose it is.
 behaviourSuite(actionDriver('deployer[bot]'));
@@ -20,14 +23,12 @@ describe('the Action, where the server is not quite GitHub', () => {
     expect(pull.status.description).toBe('Passed by preview: 1 to add in 1 project');
   });
 
-  it('applies with no authors, no reactions, no empty tree, and statuses in another order', async () => {
+  it('applies with no reactions, no empty tree, and statuses in another order', async () => {
     const { repo, state } = realRepository(world);
-    const anonymous = (item) => ({ ...item, user: undefined, creator: undefined });
     repo.rewrite = ({ route, body }, answer) => {
       if (route.endsWith('/reactions')) throw new Refusal(404, 'Not Found');
       if (body?.tree?.startsWith('4b825dc')) throw new Refusal(422, 'Tree SHA does not exist');
-      if (!/statuses|comments/.test(route)) return answer;
-      return Array.isArray(answer) ? answer.map(anonymous).sort((a, b) => a.id - b.id) : anonymous(answer);
+      return /^GET .*statuses/.test(route) ? answer.toReversed() : answer;
     };
     const pull = await approvedPull(world, repo);
     expect(await world.say(pull, 'author', '/apply')).toContain('`prod` was applied');
@@ -44,12 +45,43 @@ describe('the Action, where the server is not quite GitHub', () => {
     expect([pull.status.state, pull.comments.length]).toEqual(['success', 1]);
   });
 
-  it('runs no code of a fork that the event does not name', async () => {
+  it.each(['statuses', 'comments'])('trusts no review whose %s name no author', async (kind) => {
+    const { repo, state } = realRepository(world);
+    const pull = await approvedPull(world, repo);
+    const anonymous = (item) => ({ ...item, user: undefined, creator: undefined });
+    repo.rewrite = ({ route }, answer) =>
+      route.startsWith('GET') && route.endsWith(kind) ? answer.map(anonymous) : answer;
+    expect(await world.say(pull, 'author', '/apply')).toContain('was refused');
+    expect(state.names()).toEqual([]);
+  });
+
+  it.each([
+    ['repository', (json) => delete json.head.repo],
+    ['repository’s name', (json) => (json.head.repo = { fork: false })],
+    ['author', (json) => delete json.user],
+  ])('runs no code of a pull request whose %s the event leaves out', async (_, strip) => {
     const pull = realRepository(world).repo.openPull({ 'prod/web.tf': resource('web') });
     const event = pull.event();
-    event.payload.pull_request.head.repo = { fork: true };
+    strip(event.payload.pull_request);
     await world.deliver(event);
     expect(pull.status.state).toBe('pending');
+  });
+
+  it('says so when a review is too large to record, and blames no edit', async () => {
+    const noise = (index) => Array.from({ length: 4 }, (_, part) => hash([index, part])).join('');
+    const projects = Array.from({ length: 320 }, (_, index) => ({
+      dir: '.',
+      name: noise(index),
+      workspace: `w${index}`,
+    }));
+    const settings = JSON.stringify({ projects, gate: { block: ['destroy'] } });
+    const repo = world.github.createRepository({ [SETTINGS]: settings, 'main.tf': resource('a') });
+    const pull = await world.open(repo, { 'main.tf': '# Nothing\n' });
+    expect([pull.status.state, world.reviewComment(pull).body]).toEqual([
+      'failure',
+      expect.stringContaining('too large to record'),
+    ]);
+    expect(await world.say(pull, 'maintainer', '/accept')).toContain('320 projects is too large to record');
   });
 
   it('waits for an API that is behind its own event', async () => {

@@ -7,7 +7,7 @@ import { GitRepository } from '../../src/runtime/sources/git/repository';
 import type { HostDriver } from '../github/behaviour/driver';
 import { scratchDir } from '../support/files';
 import { readRefs } from '../support/github/objects.js';
-import { runnerVariables } from './runner';
+import { runAction, runnerVariables } from './runner';
 
 const inPlace = new Map();
 const openBare = GitRepository.bare;
@@ -25,6 +25,9 @@ function readInPlace(repo, gitDir: string) {
   );
   inPlace.set(gitDir, {
     fetch: async (_remote, names) => names.map((name) => readRefs(repo.dir).get(name) ?? name),
+    async fetchLineage(_remote, revision, count) {
+      return (await this.query(['rev-list', '--first-parent', `--max-count=${count}`, revision, '--'])).split('\n');
+    },
     fetchPullRequest(_remote, base, head) {
       return this.mergeBase(base, head);
     },
@@ -37,7 +40,13 @@ function remembering(reviewer, repo) {
   return {
     ...reviewer,
     preview(target) {
-      const key = [target.base, target.head, repo.tip(repo.defaultBranch)].join();
+      const key = JSON.stringify([
+        target.base,
+        target.head,
+        target.also,
+        repo.tip(target.baseBranch),
+        repo.tip(repo.defaultBranch),
+      ]);
       return previews.get(key) ?? previews.set(key, reviewer.preview(target)).get(key);
     },
   };
@@ -73,5 +82,18 @@ export function actionDriver(login: string): HostDriver {
         },
       };
     },
+  };
+}
+
+/** The built Action, started anew for each event. Gives what the run printed and its outputs. */
+export function bundledActionDriver(): HostDriver {
+  return {
+    name: 'the built Action',
+    login: 'github-actions[bot]',
+    start: async (github) => ({
+      deliver: (event) => runAction(github, event),
+      checkDrift: (repo) =>
+        runAction(github, { name: 'schedule', payload: {} }, { env: { GITHUB_REPOSITORY: repo.fullName } }),
+    }),
   };
 }

@@ -17,11 +17,11 @@ export function runnerVariables(github, temp: string) {
 export async function runAction(
   github,
   event,
-  { token = github.issueToken(), workspace = {}, env = {}, onSpawn = undefined } = {},
+  { token = github.issueToken(), workspace = {}, env = {}, onSpawn = undefined, entry = undefined } = {},
 ) {
   const temp = scratchDir({ 'event.json': JSON.stringify(event.payload), output: '', summary: '' });
   const cwd = scratchDir(workspace);
-  const { code, stdout, stderr } = await runProgram(process.execPath, [await builtEntry('action')], {
+  const { code, stdout, stderr } = await runProgram(process.execPath, [entry ?? (await builtEntry('action'))], {
     cwd,
     onSpawn,
     env: {
@@ -39,7 +39,7 @@ export async function runAction(
   });
   const read = (name: string) => readFileSync(join(temp, name), 'utf8');
   const outputs = Object.fromEntries(
-    [...read('output').matchAll(/^(.+)<<.+\n(.*)\n/gm)].map(([, name, value]) => [name, value]),
+    [...read('output').matchAll(/^(.+)<<(.+)\n([^]*?)\n\2\n/gm)].map(([, name, , value]) => [name, value]),
   );
   return { code, log: stdout + stderr, summary: read('summary'), outputs };
 }

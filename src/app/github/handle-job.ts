@@ -1,5 +1,6 @@
 /** Runs a job through the pull-request workflow, with what only a queue needs: superseding, and crashes. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { interruptionNotice } from '../../github/apply/interruption';
 import { Reply } from '../../github/comments';
 import { handleEvent } from '../../github/handle-event';
 import type { PullRequest } from '../../github/payloads';
@@ -51,7 +52,7 @@ async function review(session: Session, attempt: Attempt): Promise<Outcome> {
 }
 
 /** The workflow has failed the gate by then, but cannot say why. */
-async function withinLimits(work: Promise<void>, show: (status: Status) => Promise<unknown>): Promise<Outcome> {
+async function withinLimits(work: Promise<unknown>, show: (status: Status) => Promise<unknown>): Promise<Outcome> {
   try {
     await work;
     return 'done';
@@ -66,16 +67,8 @@ async function reportInterruption(session: Session, { pull, event }: Job): Promi
   const description = 'A change of state was interrupted; see the comment';
   const failure = await setGate(session, await session.pull(pull!), { state: 'error', description });
   if (failure !== undefined) session.host.logger.warn(`There is no commit status, because ${failure}.`);
-  await new Reply(session, pull!).show(
-    [
-      '### Interrupted',
-      `Planwright stopped during the \`/apply\` or \`/state mv\` that ${markdownCode(event.payload.comment!.user!.login)} ` +
-        'asked for. It will not run it again. Some of its changes may have been made.',
-      '1. Check that the state is not still locked. Once no engine is running, `terraform force-unlock` frees it.\n' +
-        '2. Check for objects that were being created and are not in the state. Import or delete them.\n' +
-        '3. Comment `/plan` to see what is left, and `/apply` once that is approved.',
-    ].join('\n\n'),
-  );
+  const login = markdownCode(event.payload.comment!.user!.login);
+  await new Reply(session, pull!).show(interruptionNotice(`the \`/apply\` or \`/state mv\` that ${login} asked for`));
   return 'interrupted';
 }
 
@@ -92,7 +85,8 @@ export async function handleJob(session: Session, attempt: Attempt): Promise<Out
   const queued = job.event.payload.merge_group?.head_sha;
   const work = handleEvent(job.event, session.host);
   if (queued !== undefined) return withinLimits(work, (status) => setStatus(session, queued, status));
-  await work;
+  const shortfall = await work;
+  if (shortfall !== undefined) session.host.logger.warn(shortfall);
   return 'done';
 }
 
@@ -100,5 +94,5 @@ export async function handleJob(session: Session, attempt: Attempt): Promise<Out
 export async function reportAbandonment(session: Session, { kind, pull, event }: Job): Promise<void> {
   const status = { state: 'error', description: 'The review kept breaking down; see the log' } as const;
   if (kind === 'merge-group') await setStatus(session, event.payload.merge_group!.head_sha, status);
-  else if (kind !== 'close') await setGate(session, await session.pull(pull!), status);
+  else if (kind !== 'close' && kind !== 'drift') await setGate(session, await session.pull(pull!), status);
 }

@@ -55,6 +55,13 @@ export function jobFor({ id: delivery, name, payload }: Webhook): Job | undefine
       : { event: { name, payload: { ...payload, repository } } };
   const work = request && classifyEvent(request.event);
   if (!work) return undefined;
-  const lane = [installation.id, repository.id ?? repository.full_name, work.pull ?? payload.merge_group?.head_sha];
+  // Merges into one branch take turns, and should wait for that in the queue.
+  const branch =
+    work.kind === 'close' && payload.pull_request?.merged ? `merges ${payload.pull_request.base.ref}` : undefined;
+  const lane = [
+    installation.id,
+    repository.id ?? repository.full_name,
+    branch ?? work.pull ?? payload.merge_group?.head_sha,
+  ];
   return { ...work, ...request, id: jobId(delivery), delivery, installation: installation.id, lane: lane.join('/') };
 }

@@ -4,7 +4,7 @@ import type { Reviewer, Runner } from '../../github/reviewer';
 import { ExactNumber } from '../../language/values/json-text';
 
 /** What a worker can do. It adds the listener that `apply` takes. */
-export type Operations = Pick<Reviewer, 'preview' | 'settings' | 'changedInputs'> &
+export type Operations = Pick<Reviewer, 'preview' | 'settings' | 'lineage' | 'changedInputs'> &
   Pick<Runner, 'plan' | 'moveState'> & {
     apply(
       ...args: Parameters<Runner['apply']> extends [...infer Data, unknown] ? Data : never

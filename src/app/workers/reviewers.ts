@@ -74,6 +74,7 @@ export class Reviewers {
     return {
       preview: remote(this.previews, 'preview'),
       settings: remote(this.previews, 'settings'),
+      lineage: remote(this.previews, 'lineage'),
       changedInputs: remote(this.previews, 'changedInputs'),
       runner: mayRunCode(full_name) ? runner : undefined,
     };

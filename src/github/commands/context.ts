@@ -1,7 +1,5 @@
-import type { Reply } from '../comments';
-import type { PullRequest } from '../payloads';
+import type { ApplyContext } from '../apply/conditions';
 import type { Access } from '../permissions';
-import type { Session } from '../session';
 import type { Command } from './grammar';
 
 /** Where a command was given, and by whom. */
@@ -12,12 +10,8 @@ export interface Origin {
 }
 
 /** A command from somebody with write permission. A handler throws `Refusal` to decline it. */
-export interface CommandContext {
-  readonly session: Session;
+export interface CommandContext extends ApplyContext {
   readonly command: Command;
   readonly origin: Origin;
   readonly access: Access;
-  /** As it is now. */
-  readonly pull: PullRequest;
-  readonly reply: Reply;
 }

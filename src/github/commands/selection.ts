@@ -15,6 +15,8 @@ interface Selection<P> {
   readonly projects: readonly P[];
   /** Whether it gave the head's hash in full. A short one is easy to forge. */
   readonly namesHead: boolean;
+  /** Whether it chose among the projects, and did not mean all. */
+  readonly isExplicit: boolean;
 }
 
 function normalizedDir(dir: string): string {
@@ -27,11 +29,15 @@ function refuseUnknown(what: string, all: readonly Selectable[], nearest?: strin
   throw new Refusal(`This pull request affects no project ${what}. ${affected}${hint}`);
 }
 
-function resolveName(given: string, all: readonly Selectable[]): string {
+/** A name, in any case if that leaves no doubt. Failing that, a directory stands for its projects. */
+function resolveName(given: string, all: readonly Selectable[]): string[] {
   const names = all.map(({ name }) => name);
-  const loose = names.filter((name) => name.toLowerCase() === given.toLowerCase());
-  if (names.includes(given)) return given;
-  return loose.length === 1 ? loose[0]! : refuseUnknown(`named ${listNames([given])}`, all, nearestName(given, names));
+  if (names.includes(given)) return [given];
+  const folded = (text: string): string => text.normalize().toLowerCase();
+  const loose = names.filter((name) => folded(name) === folded(given));
+  if (loose.length === 1) return loose;
+  const inDir = all.filter(({ dir }) => dir.normalize() === normalizedDir(given).normalize()).map(({ name }) => name);
+  return inDir.length > 0 ? inDir : refuseUnknown(`named ${listNames([given])}`, all, nearestName(given, names));
 }
 
 /** Refuses a command that names an unknown project, or a commit that is no longer the head. */
@@ -44,7 +50,7 @@ export function select<P extends Selectable>(command: Command, all: readonly P[]
       `The head is now ${shortSha(head.sha)}, not ${shortSha(stale)}. Read the new commits, then try again.`,
     );
   }
-  const names = [...command.names, ...command.operands.filter((word) => !isHash(word))].map((name) =>
+  const names = [...command.names, ...command.operands.filter((word) => !isHash(word))].flatMap((name) =>
     resolveName(name, all),
   );
   const dirs = command.dirs.map(normalizedDir);
@@ -56,5 +62,5 @@ export function select<P extends Selectable>(command: Command, all: readonly P[]
   );
   const isExplicit = names.length + dirs.length + command.workspaces.length > 0;
   if (isExplicit && projects.length === 0) refuseUnknown('that matches all of those flags', all);
-  return { projects, namesHead: hashes.includes(head.sha) };
+  return { projects, isExplicit, namesHead: hashes.includes(head.sha) };
 }

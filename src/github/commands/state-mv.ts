@@ -2,24 +2,25 @@ import { hasErrors } from '../../language/diagnostics';
 import type { RunResult } from '../../review/engines/engine';
 import { markdownCode } from '../../review/report/escape';
 import type { Move } from '../../review/result';
+import { requireApproval } from '../apply/approval';
+import {
+  requireCurrentBase,
+  requireDeployableBase,
+  requireRunner,
+  requireSettingsInForce,
+  requireSoundReview,
+  requireUnchanged,
+} from '../apply/conditions';
+import { describeRun, whatChanged } from '../apply/progress';
 import { withLocks } from '../locks/locks';
 import { Refusal } from '../refusal';
-import { realProjects, type Assessment } from '../review/assessment';
+import { lockSubjects, realProjects, type Assessment } from '../review/assessment';
 import { requireReview } from '../review/history';
 import { listNames } from '../review/presentation';
 import { planAndPublish } from '../review/pull-review';
 import { isPlanned, type RecordedProject } from '../review/record';
-import {
-  assessOpenPull,
-  requireApproval,
-  requireCurrentBase,
-  requireReady,
-  requireRunner,
-  requireSeen,
-  requireUnchanged,
-} from './conditions';
+import { assessForCommand, requireReady, requireSeen } from './conditions';
 import type { CommandContext } from './context';
-import { describeRun, whatChanged } from './progress';
 import { select } from './selection';
 
 const MAX_ADDRESS_LENGTH = 2000;
@@ -43,6 +44,7 @@ async function chooseProject(
   if (names.length === 0)
     throw new Refusal('No affected project has an engine that works on state. Use a `moved` block.');
   if (names.length > 1) throw new Refusal(`It works on one project. Choose among ${listNames(names)} with \`-p\`.`);
+  requireSettingsInForce(assessment, names);
   const { record } = await requireReview(session, pull);
   const project = record.projects.find((recorded) => recorded.name === names[0] && isPlanned(recorded));
   if (!project?.standing.digest)
@@ -53,7 +55,9 @@ async function chooseProject(
 export async function moveState(context: CommandContext): Promise<void> {
   const { session, command, pull, reply } = context;
   const move = parseMove(context);
-  const assessment = await assessOpenPull(context);
+  if (pull.merged)
+    throw new Refusal('This pull request is merged. Use a `moved` block, or `/state mv` in an open one.');
+  const assessment = await assessForCommand(context);
   const { target, preview } = assessment;
   const project = await chooseProject(context, assessment);
   const { name } = project;
@@ -66,9 +70,11 @@ export async function moveState(context: CommandContext): Promise<void> {
   if (command.dryRun) return answer(await runner.moveState(target, preview, name, move, true), 'Dry run: would move');
 
   requireReady(context);
+  requireSoundReview(assessment);
+  await requireDeployableBase(context, assessment);
   requireSeen(context, [project]);
   await requireApproval(context, assessment, [project]);
-  await withLocks(session, pull, [name], async (touched) => {
+  await withLocks(session, pull, lockSubjects(assessment, [name]), async ({ touched }) => {
     await requireUnchanged(context, [project]);
     await requireCurrentBase(context, assessment, [name]);
     const [fresh] = await runner.plan(target, preview, [name]);
@@ -80,6 +86,6 @@ export async function moveState(context: CommandContext): Promise<void> {
     const result = await runner.moveState(target, preview, name, move, false);
     await answer(result, 'Moved');
     if (hasErrors(result.diagnostics)) touched.delete(name);
-    else await planAndPublish(session, pull, assessment, [name]);
+    else await planAndPublish(session, pull, { ...assessment, applied: [...assessment.applied, name] }, [name]);
   });
 }

@@ -1,5 +1,6 @@
 import { releaseLocks } from '../locks/locks';
-import { assess } from '../review/assessment';
+import { isImpartial } from '../permissions';
+import { assessOpenPull } from '../review/assess-pull';
 import { listNames } from '../review/presentation';
 import type { CommandContext } from './context';
 import { select } from './selection';
@@ -7,7 +8,7 @@ import { select } from './selection';
 /** Names are taken as they are: a lock may be for a project that the pull request no longer affects. */
 async function chosenProjects({ session, command, pull }: CommandContext): Promise<string[] | undefined> {
   if (command.dirs.length + command.workspaces.length > 0) {
-    const { preview } = await assess(session, pull.base.sha, pull.head.sha);
+    const { preview } = await assessOpenPull(session, pull);
     return select(command, preview.projects, pull).projects.map(({ name }) => name);
   }
   const names = [...command.names, ...command.operands];
@@ -15,13 +16,21 @@ async function chosenProjects({ session, command, pull }: CommandContext): Promi
 }
 
 export async function unlock(context: CommandContext): Promise<void> {
-  const { session, command, pull, reply } = context;
+  const { session, command, origin, access, pull, reply } = context;
   const projects = await chosenProjects(context);
-  const { released, busy } = await releaseLocks(session, pull.number, { projects, force: command.force });
+  const { force } = command;
+  const confirmsRecovery = force && isImpartial(origin.login, access, pull);
+  const { released, busy, unsaved } = await releaseLocks(session, pull.number, { projects, force, confirmsRecovery });
   const lines = released.length > 0 ? [`Unlocked ${listNames(released)}.`] : [];
   if (busy.length > 0) {
     lines.push(
       `A run is still using ${listNames(busy)}. If it has crashed, check the state, then comment \`/unlock -force\`.`,
+    );
+  }
+  if (unsaved.length > 0) {
+    lines.push(
+      `The state of ${listNames(unsaved)} was not saved, so it stays locked. Once it is recovered, a maintainer confirms ` +
+        'that with `/unlock -force`. The author needs the Maintain or Admin role for it.',
     );
   }
   await reply.show(

@@ -12,6 +12,8 @@ export interface Combined {
   readonly review: Review;
   /** The projects that are shown in outline, because they were not planned this time. */
   readonly carried: readonly RecordedProject[];
+  /** The projects that were applied from an earlier commit, and whose state is now as the base branch has it. */
+  readonly restored: readonly string[];
 }
 
 export function byName<T extends { readonly name: string }>(items: readonly T[]): Map<string, T> {
@@ -51,41 +53,49 @@ function recordPlan(engine: RecordedProject['engine'], result: ProjectResult, pr
 function prematureFor(
   result: ProjectResult,
   earlier: RecordedProject | undefined,
-  lost: boolean,
+  mayDiffer: boolean,
   now: Premature,
 ): Premature {
   if (earlier?.standing.digest === result.digest && earlier.premature) return earlier.premature;
-  return { ...now, reviews: earlier || lost ? now.reviews : [] };
+  return { ...now, reviews: earlier || mayDiffer ? now.reviews : [] };
 }
 
 /** `written` names the approvals and commands that exist as the new results are shown. */
 export function combine(
-  { target, preview, expected }: Assessment,
+  assessment: Assessment,
   plans: readonly ProjectResult[],
   history: History,
   written: Premature,
 ): Combined {
+  const { target, preview, expected, mergedHead } = assessment;
   const followsLoss = history.lost || history.current?.record.followsLoss === true;
+  // A plan of the base branch can hold others' changes, which no approval of the head has seen.
+  const mayDiffer = followsLoss || mergedHead !== undefined;
   const [previews, fresh] = [byName(preview.review.projects), byName(plans)];
   const earlierPlans = byName(history.current?.record.projects.filter(isPlanned) ?? []);
   const lastShown = byName(history.latest?.record.projects ?? []);
-  const applied = plans.filter(({ outcome }) => outcome === 'applied').map(({ name }) => name);
+  const applied = new Set([...(history.latest?.record.applied ?? []), ...assessment.applied]);
+  const restored = assessment.dropped.filter((name) => fresh.get(name)?.outcome === 'no-changes');
   const carried: RecordedProject[] = [];
   const rows = expected.map(({ name, engine }): [RecordedProject, ProjectResult] => {
     const [previewed, planned, earlier] = [previews.get(name)!, fresh.get(name), earlierPlans.get(name)];
-    if (planned) return [recordPlan(engine, planned, prematureFor(planned, earlier, followsLoss, written)), planned];
+    if (planned) return [recordPlan(engine, planned, prematureFor(planned, earlier, mayDiffer, written)), planned];
     if (earlier?.engine !== engine) return [recordPreview(engine, previewed, lastShown.get(name), written), previewed];
     carried.push(earlier);
     return [earlier, resultFromOutline(earlier, previewed)];
   });
   const record: ReviewRecord = {
-    head: target.head,
+    head: mergedHead ?? target.head,
     projects: rows.map(([recorded]) => recorded),
     diagnostics: outlineDiagnostics(preview.review.diagnostics),
+    unpreviewed: preview.review.unpreviewed?.map(({ path }) => ({ path })),
+    unformatted: preview.review.unformatted?.map(({ path }) => ({ path })),
+    prematureComments: history.current?.record.prematureComments ?? written.comments,
     waivers: history.latest?.record.waivers ?? [],
-    applied: [...new Set([...(history.latest?.record.applied ?? []), ...applied])],
+    applied: [...applied].filter((name) => !restored.includes(name)),
     followsLoss,
   };
   const verdict = verdictOf(record, preview.settings.settings.gate);
-  return { record, review: { ...preview.review, verdict, projects: rows.map(([, result]) => result) }, carried };
+  const review = { ...preview.review, verdict, projects: rows.map(([, result]) => result) };
+  return { record, review, carried, restored };
 }

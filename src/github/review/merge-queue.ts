@@ -1,12 +1,31 @@
 /** The gate of a merge queue's commit. It runs no code: it confirms that what was reviewed is what gets merged. */
-import { listComments } from '../comments';
 import type { MergeGroup } from '../payloads';
 import type { Session } from '../session';
 import { BREAKDOWN, setStatus } from '../status';
 import { assess, needsHistory, realProjects, type Assessment } from './assessment';
 import { combine } from './combine';
-import { loadHistory, NO_HISTORY, type History } from './history';
+import { NO_HISTORY, readHistory, type History } from './history';
+import { outlineDiagnostics } from './outline';
 import { describeReview, listNames, notesOn, renderReport } from './presentation';
+import { OUTSIDE_PROJECTS, type Acceptance, type ReviewRecord } from './record';
+
+/** What was accepted outside any project holds for the queue's commit too, unless that has more of it. */
+function waiversInQueue(record: ReviewRecord, { target, preview }: Assessment): Acceptance[] {
+  const { review } = preview;
+  const hasNoMore = (list: 'unpreviewed' | 'unformatted'): boolean =>
+    (review[list] ?? []).every(({ path }) => record[list]?.some((file) => file.path === path));
+  const isKnown =
+    hasNoMore('unpreviewed') &&
+    hasNoMore('unformatted') &&
+    outlineDiagnostics(review.diagnostics).every(({ summary }) =>
+      record.diagnostics.some((one) => one.summary === summary),
+    );
+  return record.waivers.map((waiver) =>
+    isKnown && waiver.project === OUTSIDE_PROJECTS && waiver.digest === record.head
+      ? { ...waiver, digest: target.head }
+      : waiver,
+  );
+}
 
 /** The queued pull request's review, without the plans whose inputs are different in the queue's commit. */
 async function usableHistory(
@@ -17,13 +36,14 @@ async function usableHistory(
   const number = /\/pr-(\d+)-[^/]+$/.exec(group.head_ref ?? '')?.[1];
   if (number === undefined || !needsHistory(assessment)) return [NO_HISTORY, []];
   const pull = await session.pull(Number(number));
-  const { current } = await loadHistory(session, pull, await listComments(session, pull.number));
+  const { current } = await readHistory(session, pull);
   if (!current) return [NO_HISTORY, []];
   const names = realProjects(assessment).map(({ name }) => name);
   const span = { from: pull.head.sha, to: group.head_sha };
   const changed = await session.host.reviewer.changedInputs(assessment.target, assessment.preview, names, span);
   const projects = current.record.projects.filter(({ name }) => !changed.has(name));
-  const usable = { ...current, record: { ...current.record, projects } };
+  const waivers = waiversInQueue(current.record, assessment);
+  const usable = { ...current, record: { ...current.record, projects, waivers } };
   return [{ latest: usable, current: usable, lost: false }, [...changed.keys()]];
 }
 
@@ -48,6 +68,7 @@ async function decide(session: Session, group: MergeGroup): Promise<void> {
     detail: assessment.preview.settings.settings.comment.detail,
     statusSet: true,
     applicable: false,
+    outlined: combined.carried.map(({ name }) => name),
     markdown: (maxBytes) =>
       renderReport(session, assessment, review, { nextAction, notes: notesOn(combined) }, maxBytes),
   });

@@ -4,8 +4,8 @@ import { markdownText } from '../../review/report/escape';
 import { listReviews } from '../approvals';
 import { parseComment } from '../commands/grammar';
 import { listComments, MAX_COMMENT_BYTES } from '../comments';
+import { releaseLocks } from '../locks/locks';
 import type { Comment, PullRequest } from '../payloads';
-import { isTrusted } from '../permissions';
 import { Refusal } from '../refusal';
 import { describeFailure, unlessMissing, type Session } from '../session';
 import { setGate } from '../status';
@@ -13,8 +13,9 @@ import { needsHistory, type Assessment } from './assessment';
 import { combine, type Combined } from './combine';
 import { deliver, type Delivery } from './deliver';
 import { loadHistory, NO_HISTORY, type History } from './history';
-import { describeReview, notesOn, renderReport, stateOf } from './presentation';
-import { awaitsApply, commentBody, encodeRecord, type Premature } from './record';
+import { nextStep, notesOnEarlierApplies } from './next-step';
+import { describeReview, notesOn, renderReport, stateOf, type Remarks } from './presentation';
+import { awaitsApply, commentBody, encodeRecord, overflowAdvice, type Premature } from './record';
 
 /** Left free for the line and the waivers that `/accept` adds. */
 const ROOM_FOR_UPDATE = 3000;
@@ -48,7 +49,7 @@ async function writtenSoFar(
   { history, comments = [] }: Past,
   hasPlans: boolean,
 ): Promise<Premature> {
-  const mayReplace = hasPlans && (history.lost || history.current !== undefined);
+  const mayReplace = hasPlans && (history.lost || history.current !== undefined || pull.merged === true);
   const reviews = (mayReplace && (await unlessMissing(listReviews(session, pull.number)))) || [];
   return {
     reviews: reviews.filter(({ commit_id }) => commit_id === pull.head.sha).map(({ id }) => id),
@@ -56,32 +57,22 @@ async function writtenSoFar(
   };
 }
 
-function nextAction(session: Session, pull: PullRequest, { record, review }: Combined): string | undefined {
-  const { blockers } = review.verdict;
-  if (blockers.some(({ kind }) => kind === 'error')) return undefined;
-  if (blockers.some(({ kind }) => kind === 'missing-result')) {
-    if (!session.host.reviewer.runner) return 'Ask whoever runs Planwright to allow real plans for this repository.';
-    if (isTrusted(session, pull)) return 'Comment `/plan` for the real plans.';
-    return `A real plan runs this pull request's code. Once a maintainer has read it, they can comment \`/plan ${record.head}\`.`;
-  }
-  if (stateOf(review.verdict) === 'failure') return 'Fix the findings, or have a maintainer comment `/accept`.';
-  if (!record.projects.some(awaitsApply)) return undefined;
-  const hasRename = review.projects.some(({ suggestedMoves }) => suggestedMoves.length > 0);
-  return hasRename
-    ? 'Add the suggested `moved` blocks before `/apply`.'
-    : 'Review and approve the plan, then comment `/apply`.';
+function remarksOn(assessment: Assessment, combined: Combined, nextAction: string | undefined): Remarks {
+  return { nextAction, notes: [...notesOnEarlierApplies(assessment, combined), ...notesOn(combined)] };
 }
 
 async function composeBody(
   session: Session,
   assessment: Assessment,
   combined: Combined,
-  action?: string,
+  given: Remarks,
 ): Promise<string> {
-  const record = encodeRecord(combined.record);
-  const room = MAX_COMMENT_BYTES - ROOM_FOR_UPDATE - Buffer.byteLength(commentBody('', record));
-  const remarks = { nextAction: action, notes: notesOn(combined), fullReportUrl: session.host.run.url };
-  return commentBody(await renderReport(session, assessment, combined.review, remarks, room), record);
+  const { text, overflows } = encodeRecord(combined.record);
+  const room = MAX_COMMENT_BYTES - ROOM_FOR_UPDATE - Buffer.byteLength(commentBody('', text));
+  const warnings =
+    overflows && needsHistory(assessment) ? [`⚠️ ${overflowAdvice(combined.record.projects.length)}`] : [];
+  const remarks = { ...given, notes: [...warnings, ...given.notes], fullReportUrl: session.host.run.url };
+  return commentBody(await renderReport(session, assessment, combined.review, remarks, room), text);
 }
 
 /** Shows the previews while real plans are being made, unless the commit already has a review. */
@@ -92,8 +83,8 @@ export async function publishInterim(session: Session, pull: PullRequest, assess
   const { history, comments } = past;
   if (history.current || history.lost) return;
   const combined = combine(assessment, [], history, await writtenSoFar(session, pull, past, false));
-  const action = 'Wait for the real plans, which will replace this preview.';
-  await deliver(session, pull, status, await composeBody(session, assessment, combined, action), comments);
+  const remarks = remarksOn(assessment, combined, 'Wait for the real plans, which will replace this preview.');
+  await deliver(session, pull, status, await composeBody(session, assessment, combined, remarks), comments);
 }
 
 /** Recomputes the gate from the expected projects, with `plans` in place of what was known of theirs. */
@@ -106,17 +97,15 @@ export async function publish(
   const past = needsHistory(assessment) ? await lookBack(session, pull) : { history: NO_HISTORY };
   const written = await writtenSoFar(session, pull, past, plans.length > 0);
   const combined = combine(assessment, plans, past.history, written);
-  const { review, record } = combined;
+  const { review, record, carried, restored } = combined;
   const status = { state: stateOf(review.verdict), description: describeReview(review) };
-  const action = nextAction(session, pull, combined);
-  const delivery = await deliver(
-    session,
-    pull,
-    status,
-    await composeBody(session, assessment, combined, action),
-    past.comments,
-  );
-  const remarks = { nextAction: action, notes: [...delivery.problems.map(markdownText), ...notesOn(combined)] };
+  const remarks = remarksOn(assessment, combined, await nextStep(session, pull, assessment, combined));
+  const body = await composeBody(session, assessment, combined, remarks);
+  const delivery = await deliver(session, pull, status, body, past.comments);
+  if (delivery.commented && restored.length > 0) {
+    await session.attempt('release the locks', () => releaseLocks(session, pull.number, { projects: restored }));
+  }
+  const notes = [...delivery.problems.map(markdownText), ...remarks.notes];
   await session.host.onReport({
     ...status,
     review,
@@ -125,7 +114,8 @@ export async function publish(
     detail: assessment.preview.settings.settings.comment.detail,
     statusSet: delivery.statusSet,
     applicable: record.projects.some(awaitsApply),
-    markdown: (maxBytes) => renderReport(session, assessment, review, remarks, maxBytes),
+    outlined: carried.map(({ name }) => name),
+    markdown: (maxBytes) => renderReport(session, assessment, review, { ...remarks, notes }, maxBytes),
   });
   return delivery;
 }

@@ -3,7 +3,8 @@ import type { PullRequest } from '../payloads';
 import { isTrusted } from '../permissions';
 import type { Session } from '../session';
 import { BREAKDOWN, latestSeal, setGate } from '../status';
-import { assess, realProjects, type Assessment } from './assessment';
+import { assessOpenPull } from './assess-pull';
+import { namesWhere, type Assessment } from './assessment';
 import { newerHead } from './deliver';
 import { publish, publishInterim } from './publish';
 import { offerSuggestions } from './suggestions';
@@ -45,13 +46,14 @@ export function planAndPublish(
 }
 
 export async function reviewPull(session: Session, pull: PullRequest, { runCode }: ReviewOptions): Promise<void> {
-  const assessment = await failingGateOnError(session, pull, () => assess(session, pull.base.sha, pull.head.sha));
-  const projects = runCode && isTrusted(session, pull) ? realProjects(assessment) : [];
+  if (pull.merged) return session.host.logger.info(`#${pull.number} is merged, so its review stays as it is.`);
+  const assessment = await failingGateOnError(session, pull, () => assessOpenPull(session, pull));
+  const mayRun = runCode && isTrusted(session, pull);
   await planAndPublish(
     session,
     pull,
     assessment,
-    projects.map(({ name }) => name),
+    namesWhere(assessment, ({ hasNewSettings }) => mayRun && !hasNewSettings),
   );
 }
 

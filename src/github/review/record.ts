@@ -6,7 +6,7 @@ import { createHash } from 'node:crypto';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { PlanFingerprint } from '../../review/plans/compare';
-import type { Blocker, ProjectResult, Verdict } from '../../review/result';
+import type { Blocker, ProjectResult, UnformattedFile, UnpreviewedFile, Verdict } from '../../review/result';
 import type { Settings } from '../../review/settings/settings';
 import { decideVerdict, type ProjectStanding, type Waiver } from '../../review/verdict';
 import { REVIEW_MARKER } from '../comments';
@@ -17,6 +17,12 @@ const RECORD = /\n\n<!-- planwright-record v(\d+) ([\w+/=]*) -->$/;
 
 /** What a record may take of the comment before its optional parts are left out. */
 const MAX_RECORD_BYTES = 16_000;
+
+/** What it may take without them, which leaves the report room for its destroys and errors. */
+const MAX_BARE_RECORD_BYTES = 48_000;
+
+/** A waiver names this in place of a project for the findings outside any, and the commit in place of a digest. */
+export const OUTSIDE_PROJECTS = '';
 
 /** What was written before a plan was shown, and so cannot have meant that plan. */
 export interface Premature {
@@ -44,21 +50,28 @@ export interface ReviewRecord {
   readonly projects: readonly RecordedProject[];
   /** Faults outside any project. */
   readonly diagnostics: readonly JsonDiagnostic[];
+  /** The changed files whose effect is not shown. */
+  readonly unpreviewed?: readonly Pick<UnpreviewedFile, 'path'>[];
+  readonly unformatted?: readonly Pick<UnformattedFile, 'path'>[];
+  /** The commands that were written before the findings outside any project were shown. */
+  readonly prematureComments?: readonly number[];
   readonly waivers: readonly Acceptance[];
-  /** The projects that this pull request has applied, from any of its commits. */
+  /** The projects whose apply began, from any commit of this pull request, and that have not been put back since. */
   readonly applied: readonly string[];
   /** An earlier record of this commit was lost, so there is no telling which plans its approvers saw. */
   readonly followsLoss: boolean;
+  /** The number of projects, if they were too many to record. Such a record serves no command. */
+  readonly overflow?: number;
 }
 
-export function verdictOf({ projects, diagnostics, waivers }: ReviewRecord, gate: Settings['gate']): Verdict {
-  return decideVerdict({
-    expected: projects,
-    results: projects.map(({ standing }) => standing),
-    gate,
-    waivers,
-    diagnostics,
-  });
+export function verdictOf(record: ReviewRecord, gate: Settings['gate']): Verdict {
+  const { head, projects, waivers } = record;
+  const results = projects.map(({ standing }) => standing);
+  const verdict = decideVerdict({ ...record, expected: projects, results, gate });
+  if (!waivers.some(({ project, digest }) => project === OUTSIDE_PROJECTS && digest === head)) return verdict;
+  const waived = findingsOf(verdict).filter(({ project }) => project === undefined);
+  const blockers = verdict.blockers.filter((blocker) => !waived.includes(blocker));
+  return { passed: blockers.length === 0, blockers };
 }
 
 /** The blockers that a maintainer can accept. */
@@ -75,15 +88,65 @@ export function awaitsApply(project: RecordedProject): boolean {
   return isPlanned(project) && ['changes', 'state-only', 'deferred'].includes(project.standing.outcome);
 }
 
-/** The text that ends the comment. */
-export function encodeRecord(record: ReviewRecord): string {
-  let data = '';
-  for (const omitted of [{}, { outline: undefined }, { outline: undefined, fingerprint: undefined }]) {
-    const projects = record.projects.map((project) => ({ ...project, ...omitted }));
-    data = deflateRawSync(JSON.stringify({ ...record, projects })).toString('base64');
-    if (data.length <= MAX_RECORD_BYTES) break;
+export interface EncodedRecord {
+  /** What ends the comment. */
+  readonly text: string;
+  /** Whether the projects were left out. */
+  readonly overflows: boolean;
+}
+
+/** Only a plan that is still to be applied or accepted needs its digest. */
+function bare(project: RecordedProject): RecordedProject {
+  const { name, dir, workspace, engine, standing, premature } = project;
+  const needsDigest = awaitsApply(project) || standing.findings.length > 0 || standing.abandonsState;
+  return needsDigest
+    ? { name, dir, workspace, engine, standing, premature }
+    : { name, dir, workspace, engine, standing: { ...standing, digest: null } };
+}
+
+/**
+ * Gives up what matters least first; one file of a list decides the gate as all of them do. The last form always fits,
+ * and says that it is incomplete.
+ */
+export function encodeRecord(record: ReviewRecord): EncodedRecord {
+  const { head, projects, unpreviewed, unformatted, waivers, applied } = record;
+  const without = (omitted: Partial<RecordedProject>): ReviewRecord => ({
+    ...record,
+    projects: projects.map((project) => ({ ...project, ...omitted })),
+  });
+  const stub = { head, projects: [], diagnostics: [], followsLoss: true, overflow: projects.length };
+  const forms: [form: () => ReviewRecord, maxBytes: number][] = [
+    [() => record, MAX_RECORD_BYTES],
+    [() => without({ outline: undefined }), MAX_RECORD_BYTES],
+    [() => without({ outline: undefined, fingerprint: undefined }), MAX_BARE_RECORD_BYTES],
+    [
+      () => ({
+        ...record,
+        projects: projects.map(bare),
+        unpreviewed: unpreviewed?.slice(0, 1),
+        unformatted: unformatted?.slice(0, 1),
+      }),
+      MAX_BARE_RECORD_BYTES,
+    ],
+    [() => ({ ...stub, waivers, applied }), MAX_RECORD_BYTES],
+  ];
+  const encode = (form: ReviewRecord): EncodedRecord => ({
+    text: `\n\n<!-- planwright-record v${VERSION} ${deflateRawSync(JSON.stringify(form)).toString('base64')} -->`,
+    overflows: form.overflow !== undefined,
+  });
+  for (const [form, maxBytes] of forms) {
+    const encoded = encode(form());
+    if (encoded.text.length <= maxBytes) return encoded;
   }
-  return data.length > 3 * MAX_RECORD_BYTES ? '' : `\n\n<!-- planwright-record v${VERSION} ${data} -->`;
+  return encode({ ...stub, waivers: [], applied: [] });
+}
+
+/** Markdown. */
+export function overflowAdvice(projects: number): string {
+  return (
+    `The review of ${projects} projects is too large to record in one comment, so \`/apply\`, \`/accept\` and ` +
+    '`/state mv` cannot be used. Split the pull request.'
+  );
 }
 
 export function commentBody(report: string, encodedRecord: string): string {

@@ -41,7 +41,7 @@ export function applyTests(world: World) {
     expect(state.names()).toEqual([]);
   });
 
-  it('applies whatever other checks say, and notes a project that a later commit drops', async () => {
+  it('applies whatever other checks say, and keeps a project that a later commit drops until it plans clean', async () => {
     const { repo, state } = realRepository(world, REQUIRE_APPLY);
     const pull = await approvedPull(world, repo);
     const others = { sha: pull.head, creator: { login: 'ci[bot]' } };
@@ -52,6 +52,11 @@ export function applyTests(world: World) {
 
     await world.deliver(pull.push({ 'prod/web.tf': null }));
     expect(world.reviewComment(pull).body).toContain('`prod` was applied from an earlier commit');
+    expect(pull.status.state).toBe('pending');
+    pull.review('reviewer');
+    await world.say(pull, 'author', '/apply');
+    await world.say(pull, 'author', '/plan');
+    expect([state.names(), pull.status.state, repo.refs('refs/planwright')]).toEqual([[], 'success', []]);
     expect(await world.say(pull, 'author', '/apply')).toContain('affects no project');
   });
 

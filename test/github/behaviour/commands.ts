@@ -37,7 +37,7 @@ export function commandTests(world: World) {
     expect(pull.status).toBeUndefined();
     await world.say(pull, 'author', 'Atlantis plan -d ./prod/ -w default');
     expect(pull.status.state).toBe('success');
-    expect(await world.say(pull, 'author', '/apply')).toContain('A preview cannot be applied');
+    expect(await world.say(pull, 'author', '/apply ./prod/')).toContain('A preview cannot be applied');
   });
 
   it('moves state under the conditions of an apply, and not in a dry run', async () => {

@@ -6,7 +6,9 @@ import { startGitHub } from '../../support/github/server.js';
 
 export interface RunningHost {
   /** Resolves once the event has been handled, or has failed to be. */
-  deliver(event: { name: string; payload: object }): Promise<void>;
+  deliver(event: { name: string; payload: object }): Promise<unknown>;
+  /** Resolves once the repository has been checked for drift. */
+  checkDrift?(repo): Promise<unknown>;
   stop?(): Promise<void>;
 }
 
@@ -50,6 +52,7 @@ export function useHost(driver: HostDriver) {
     login: driver.login,
     isSerial: driver.isSerial ?? false,
     deliver: (event) => host.deliver(event),
+    checkDrift: (repo) => host.checkDrift(repo),
     ours: (pull) => pull.comments.filter(({ user }) => user.login === driver.login),
     reviewComment: (pull) => world.ours(pull).find(({ body }) => body.startsWith('<!-- planwright -->')),
     /** Opens a pull request, and has it reviewed. */

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { scratchDir } from '../../support/files';
 import { localState, resource, SETTINGS, type World } from './driver';
 
-/** A repository with one project, `prod`, on the native engine, which needs no program. */
-export function realRepository({ github }: World, settings = '', files = {}) {
+/** A repository with one project, `prod`, by default on the native engine, which needs no program. */
+export function realRepository({ github }: World, settings = '', files = {}, engine = 'native') {
   const state = localState();
   const repo = github.createRepository({
-    [SETTINGS]: `engine: native\n${settings}`,
+    [SETTINGS]: `engine: ${engine}\n${settings}`,
     'prod/backend.tf': state.backend,
     ...files,
   });

@@ -26,7 +26,7 @@ export function gateTests(world: World) {
     expect(pull.status.state).toBe('failure');
     expect(await world.say(pull, 'author', '/accept')).toContain('Maintain or Admin');
     expect(await world.say(pull, 'maintainer', '/accept')).toContain('The gate now passes');
-    expect(world.reviewComment(pull).body).toMatch(/## ⚠️ Passed: 1 to destroy\s+.*`maintainer` accepted the findings/);
+    expect(world.reviewComment(pull).body).toMatch(/## ⚠️ Passed: destroys [^]*`maintainer` accepted the findings/);
     expect(pull.status.state).toBe('success');
 
     await world.deliver(pull.push({ 'README.md': 'The same plan' }));
@@ -43,6 +43,21 @@ export function gateTests(world: World) {
     await world.deliver(early);
     expect(world.ours(pull).at(-1).body).toContain('newer than the command');
     expect(pull.status.state).toBe('failure');
+  });
+
+  it('blocks on what was not previewed, until that is accepted for the commit', async () => {
+    const unread = { 'vars/prod.tfvars': 'size = 1\n' };
+    const pull = await world.open(guarded(), unread);
+    const early = pull.comment('maintainer', '/accept');
+    expect([pull.status.state, (await queued(pull)).state]).toEqual(['failure', 'failure']);
+    expect(await world.say(pull, 'maintainer', '/accept')).toContain('The gate now passes');
+    expect([pull.status.state, (await queued(pull)).state]).toEqual(['success', 'success']);
+    await world.deliver(pull.push({ 'vars/prod.tfvars': 'size = 2\n' }));
+    await world.deliver(early);
+    expect([pull.status.state, world.ours(pull).at(-1).body]).toEqual([
+      'failure',
+      expect.stringContaining('newer than the command'),
+    ]);
   });
 
   it('holds a deleted project that has state until a maintainer accepts it, and counts no destroy', async () => {

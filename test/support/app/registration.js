@@ -29,6 +29,15 @@ export class Registration {
   /** For `startGitHub`. */
   routes = {
     'GET /app': this.#asApp(() => ({ id: this.id, slug: 'planwright' })),
+    'GET /app/installations': this.#asApp(() => [{ id: 1, suspended_at: null }]),
+    'GET /installation/repositories': ({ github }) => {
+      const repositories = [...github.repositories.values()].map(({ json }) => json);
+      return { total_count: repositories.length, repositories };
+    },
+    'GET /repos/{owner}/{repo}/installation': this.#asApp(({ repo }) => ({
+      id: repo.installationId,
+      app_slug: 'planwright',
+    })),
     'POST /app/installations/{installation_id}/access_tokens': this.#asApp(({ github, body }) => {
       const token = github.issueToken({ login: APP_LOGIN, readOnly: body?.permissions?.contents === 'read' });
       this.tokens.push(token);

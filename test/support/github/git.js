@@ -1,4 +1,4 @@
-/** The git side of the stand-in: real bare repositories, served by git's own `upload-pack`. */
+/** The git side of the stand-in: real bare repositories, served by git's own `upload-pack` and `receive-pack`. */
 import { execFileSync, spawn } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,9 +12,9 @@ export function git(dir, args) {
 }
 
 /** Points `ref` at a merge of two commits that do not conflict. Gives its hash. */
-export function mergeCommits(dir, ref, base, head) {
+export function mergeCommits(dir, ref, base, head, second) {
   const tree = git(dir, ['merge-tree', '--write-tree', base, head]);
-  return setRef(dir, ref, writeCommit(dir, { tree, parents: [base, head], message: 'Merge' }));
+  return setRef(dir, ref, writeCommit(dir, { tree, parents: [base, head], message: 'Merge', second }));
 }
 
 const packet = (line) => `${(line.length + 5).toString(16).padStart(4, '0')}${line}\n`;
@@ -22,24 +22,27 @@ const packet = (line) => `${(line.length + 5).toString(16).padStart(4, '0')}${li
 /** What `upload-pack` greets with in version 2 of the protocol, whatever the repository. */
 const CAPABILITIES = `${['version 2', 'ls-refs', 'fetch=shallow filter', 'object-format=sha1'].map(packet).join('')}0000`;
 
+export const isPush = ({ url }) => url.endsWith('git-receive-pack');
+
 function serveFile({ dir }, path, response) {
   if (path === 'info/refs') response.end([...readRefs(dir)].map(([ref, sha]) => `${sha}\t${ref}\n`).join(''));
   else if (existsSync(join(dir, path))) response.end(readFileSync(join(dir, path)));
   else response.writeHead(404).end();
 }
 
-/** Answers a fetch from `repo`. `path` is what follows the repository's name. */
+/** Answers a fetch from `repo`, or a push to it. `path` is what follows the repository's name. */
 export function serveGit(repo, path, request, response) {
   if (repo.protocol === 'dumb') return serveFile(repo, path, response);
   const isGreeting = request.method === 'GET';
-  const protocol = repo.protocol === 'v2' ? (request.headers['git-protocol'] ?? '') : '';
+  const service = isPush(request) ? 'receive-pack' : 'upload-pack';
+  const protocol = repo.protocol === 'v2' && !isPush(request) ? (request.headers['git-protocol'] ?? '') : '';
   response.writeHead(200, {
-    'content-type': `application/x-git-upload-pack-${isGreeting ? 'advertisement' : 'result'}`,
+    'content-type': `application/x-git-${service}-${isGreeting ? 'advertisement' : 'result'}`,
   });
   if (isGreeting && protocol === 'version=2') return void response.end(CAPABILITIES);
-  if (isGreeting) response.write(`${packet('# service=git-upload-pack')}0000`);
+  if (isGreeting) response.write(`${packet(`# service=git-${service}`)}0000`);
   const options = ['--stateless-rpc', ...(isGreeting ? ['--advertise-refs'] : [])];
-  const { stdin, stdout } = spawn('git', ['upload-pack', ...options, repo.dir], {
+  const { stdin, stdout } = spawn('git', [service, ...options, repo.dir], {
     stdio: ['pipe', 'pipe', 'ignore'],
     env: { ...ENV, GIT_PROTOCOL: protocol },
   });

@@ -70,8 +70,8 @@ export function initRepository(dir, defaultBranch) {
 
 let commits = 0;
 
-export function writeCommit(dir, { tree, parents = [], message }) {
-  const signature = `author <author@example.com> ${1_700_000_000 + ++commits} +0000`;
+export function writeCommit(dir, { tree, parents = [], message, second = ++commits }) {
+  const signature = `author <author@example.com> ${1_700_000_000 + second} +0000`;
   const header = [`tree ${tree}`, ...parents.map((sha) => `parent ${sha}`), `author ${signature}`];
   return writeObject(dir, 'commit', `${header.join('\n')}\ncommitter ${signature}\n\n${message}\n`);
 }
@@ -82,9 +82,9 @@ export function readCommit(dir, sha) {
 }
 
 /** Points `ref` at a new commit that changes `files` in `parent`; `null` deletes a file. Gives its hash. */
-export function commitFiles(dir, ref, parent, files) {
+export function commitFiles(dir, ref, parent, files, second) {
   const tree = editTree(dir, parent && readCommit(dir, parent).tree.sha, Object.entries(files));
-  return setRef(dir, ref, writeCommit(dir, { tree, parents: parent ? [parent] : [], message: 'Change' }));
+  return setRef(dir, ref, writeCommit(dir, { tree, parents: parent ? [parent] : [], message: 'Change', second }));
 }
 
 /** Deletes the ref if there is no `sha`. */

@@ -15,7 +15,12 @@ export class Repository {
     ['maintainer', 'maintain'],
     ['admin', 'admin'],
   ]);
+  isPrivate = true;
+  protectedBranches = new Set();
+  /** Whether GraphQL may write refs. Git always may. */
+  allowsUpdateRefs = true;
   pulls = new Map();
+  issues = [];
   comments = [];
   /** Newest first, as GitHub lists them. */
   statuses = [];
@@ -27,6 +32,7 @@ export class Repository {
   /** Called with each API request and its answer. It gives the answer to send, or throws a `Refusal`. */
   rewrite = undefined;
   #branches = new Map();
+  #commits = 0;
 
   constructor(github, dir, fullName, files) {
     [this.owner, this.name] = fullName.split('/');
@@ -42,6 +48,7 @@ export class Repository {
       name: this.name,
       full_name: this.fullName,
       owner: { login: this.owner },
+      private: this.isPrivate,
       default_branch: this.defaultBranch,
       html_url: `${this.github.url}/${this.fullName}`,
       clone_url: `${this.github.url}/${this.fullName}.git`,
@@ -53,19 +60,34 @@ export class Repository {
     return { name, payload: { ...payload, ...common } };
   }
 
+  /** The time of the next commit. The same acts give the same hashes in every run. */
+  nextSecond() {
+    return ++this.#commits;
+  }
+
   tip(branch) {
     return this.#branches.get(branch);
   }
 
   /** Adds a commit to a branch, which starts from the default branch if it is new. */
   commit(branch, files) {
-    const sha = commitFiles(this.dir, `refs/heads/${branch}`, this.tip(branch) ?? this.tip(this.defaultBranch), files);
+    const sha = commitFiles(
+      this.dir,
+      `refs/heads/${branch}`,
+      this.tip(branch) ?? this.tip(this.defaultBranch),
+      files,
+      this.nextSecond(),
+    );
     this.#branches.set(branch, sha);
     return sha;
   }
 
   merge(branch, sha) {
-    this.#branches.set(branch, mergeCommits(this.dir, `refs/heads/${branch}`, this.tip(branch), sha));
+    this.#branches.set(
+      branch,
+      mergeCommits(this.dir, `refs/heads/${branch}`, this.tip(branch), sha, this.nextSecond()),
+    );
+    return this.tip(branch);
   }
 
   /** The names of the refs under `prefix`. */
@@ -80,6 +102,11 @@ export class Repository {
     if (options.head) setRef(this.dir, `refs/pull/${pull.number}/head`, options.head);
     else pull.push(files);
     return pull;
+  }
+
+  openIssue(login, fields) {
+    this.issues.push({ ...fields, number: this.github.nextId(), state: 'open', user: account(login) });
+    return this.issues.at(-1);
   }
 
   /** The newest status of a commit in a context. */
@@ -106,6 +133,8 @@ class PullRequest {
       state: this.state,
       draft: this.draft,
       merged: this.merged,
+      merged_at: this.mergedAt ?? null,
+      merge_commit_sha: this.mergeCommit ?? null,
       user: account(author),
       html_url: `${repo.json.html_url}/pull/${number}`,
       head: { sha: this.head, ref: `change-${number}`, repo: this.fork ? fork : repo.json },
@@ -128,9 +157,28 @@ class PullRequest {
 
   push(files) {
     const before = this.head;
-    this.head = commitFiles(this.repo.dir, `refs/pull/${this.number}/head`, before ?? this.baseSha, files);
+    this.head = commitFiles(
+      this.repo.dir,
+      `refs/pull/${this.number}/head`,
+      before ?? this.baseSha,
+      files,
+      this.repo.nextSecond(),
+    );
     const { name, payload } = this.event('synchronize');
     return { name, payload: { ...payload, before } };
+  }
+
+  /** Merges the base branch into the head. The base's hash in events stays as it was, as it can on GitHub. */
+  updateBranch() {
+    const { repo } = this;
+    this.head = mergeCommits(
+      repo.dir,
+      `refs/pull/${this.number}/head`,
+      this.head,
+      repo.tip(this.base),
+      repo.nextSecond(),
+    );
+    return this.event('synchronize');
   }
 
   comment(login, body) {
@@ -144,7 +192,8 @@ class PullRequest {
   }
 
   close({ merge = false } = {}) {
-    if (merge) this.repo.merge(this.base, this.head);
+    if (merge)
+      Object.assign(this, { mergeCommit: this.repo.merge(this.base, this.head), mergedAt: new Date().toISOString() });
     Object.assign(this, { state: 'closed', merged: merge });
     return this.event('closed');
   }
@@ -152,15 +201,16 @@ class PullRequest {
   /** Puts the pull request in the merge queue, behind the commit `base_sha`. */
   enqueue(base_sha = this.repo.tip(this.base)) {
     const head_ref = `refs/heads/gh-readonly-queue/${this.base}/pr-${this.number}-${base_sha}`;
-    const head_sha = mergeCommits(this.repo.dir, head_ref, base_sha, this.head);
+    const head_sha = mergeCommits(this.repo.dir, head_ref, base_sha, this.head, this.repo.nextSecond());
     const merge_group = { head_sha, head_ref, base_sha, base_ref: `refs/heads/${this.base}` };
     return this.repo.event('merge_group', { action: 'checks_requested', merge_group });
   }
 
   /** The end of a workflow that the pull request started. GitHub names no pull request that comes from a fork. */
-  workflowCompleted() {
+  workflowCompleted(id = this.repo.github.nextId()) {
     const { sha, ref, repo } = this.json.head;
     const workflow_run = {
+      id,
       event: 'pull_request',
       head_sha: sha,
       head_branch: ref,

@@ -36,12 +36,23 @@ function updateCheckRun(run, { output, actions = run.actions, ...fields }) {
   return Object.assign(run, fields, { actions, output: output ?? run.output });
 }
 
+const issueOf = ({ repo, params }) => found(repo.issues.find(({ number }) => number === Number(params.issue_number)));
+
 export const ROUTES = {
+  'GET /user': ({ login }) => {
+    if (login.endsWith('[bot]')) throw new Refusal(403, 'Resource not accessible by integration');
+    return account(login);
+  },
   [`GET ${REPO}`]: ({ repo }) => repo.json,
   [`GET ${REPO}/collaborators/{username}/permission`]: ({ repo, params }) => {
     const role = repo.permissions.get(params.username) ?? 'read';
     return { permission: { maintain: 'write', triage: 'read' }[role] ?? role, role_name: role };
   },
+  [`GET ${REPO}/branches/{branch}`]: ({ repo, params: { branch } }) => ({
+    name: branch,
+    commit: { sha: found(repo.tip(branch)) },
+    protected: repo.protectedBranches.has(branch),
+  }),
   [`GET ${REPO}/actions/runs/{run_id}`]: ({ repo, params }) => found(repo.workflowRuns.get(params.run_id)),
 
   [`GET ${REPO}/pulls`]: ({ repo, query }) =>
@@ -60,6 +71,19 @@ export const ROUTES = {
     if (!isInDiff(pull, body.path, body.line)) throw new Refusal(422, 'line must be part of the diff');
     pull.reviewComments.push({ ...body, id: github.nextId(), user: account(login) });
     return pull.reviewComments.at(-1);
+  },
+
+  [`GET ${REPO}/issues`]: ({ repo, query }) =>
+    repo.issues
+      .filter(({ state }) => [state, 'all'].includes(query.get('state') ?? 'open'))
+      .filter(({ user }) => [null, user.login].includes(query.get('creator'))),
+  [`POST ${REPO}/issues`]: ({ repo, body, login }) => {
+    limit('Body', body.body, COMMENT_BYTES);
+    return repo.openIssue(login, body);
+  },
+  [`PATCH ${REPO}/issues/{issue_number}`]: (request) => {
+    limit('Body', request.body.body, COMMENT_BYTES);
+    return Object.assign(issueOf(request), request.body);
   },
 
   [`GET ${REPO}/issues/{issue_number}/comments`]: (request) => pullOf(request).comments,
@@ -104,12 +128,15 @@ export const ROUTES = {
   [`POST ${REPO}/git/commits`]: ({ repo, body }) => ({ sha: writeCommit(repo.dir, body) }),
 };
 
-/** The one GraphQL operation that is served: `updateRefs`, all or nothing. */
-export function graphql({ github, body: { query, variables } }) {
+/** The GraphQL operations that are served: `viewer`, and `updateRefs`, which changes all or nothing. */
+export function graphql({ github, login, body: { query, variables } }) {
+  if (query === 'query { viewer { login } }') return { data: { viewer: { login } } };
   if (!/updateRefs\(input: \$input\)/.test(query)) return { errors: [{ message: 'Unknown operation' }] };
   const { repositoryId, refUpdates } = variables.input;
   const repo = [...github.repositories.values()].find(({ json }) => json.node_id === repositoryId);
   if (!repo) return { errors: [{ type: 'NOT_FOUND', message: 'Could not resolve to a node' }] };
+  if (!repo.allowsUpdateRefs)
+    return { errors: [{ type: 'FORBIDDEN', message: 'Resource not accessible by integration' }] };
   const refs = readRefs(repo.dir);
   const isInvalid = ({ name }) => /[\0- ~^:?*[\\]|\.\.|@\{|\/[./]|(\.lock|[./])$/.test(name);
   if (refUpdates.some((update) => isInvalid(update) || (refs.get(update.name) ?? NO_COMMIT) !== update.beforeOid)) {

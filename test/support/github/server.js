@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { serveGit } from './git.js';
+import { isPush, serveGit } from './git.js';
 import { found, paged, Refusal, router } from './http.js';
 import { isPaged, requestFaults } from './openapi.js';
 import { account, Repository } from './repository.js';
@@ -14,7 +14,7 @@ const API_PREFIX = '/api/v3';
 const GRAPHQL = 'POST /api/graphql';
 
 /**
- * Starts a stand-in that keeps its repositories in `dir`. `extraRoutes` adds endpoints; one under `/app` is
+ * Starts a stand-in that keeps its repositories in `dir`. `extraRoutes` adds endpoints; one that an App calls as itself is
  * authenticated by its own handler.
  */
 export async function startGitHub(dir, extraRoutes = {}) {
@@ -76,7 +76,8 @@ class GitHub {
   addComment(repo, issue, login, body) {
     const id = this.nextId();
     const html_url = `${repo.json.html_url}/pull/${issue}#issuecomment-${id}`;
-    repo.comments.push({ id, issue, html_url, user: account(login), body: body.trim(), reacted: [] });
+    const written = { created_at: '2030-01-01T00:00:00Z', updated_at: '2030-01-01T00:00:00Z' };
+    repo.comments.push({ ...written, id, issue, html_url, user: account(login), body: body.trim(), reacted: [] });
     return repo.comments.at(-1);
   }
 
@@ -102,8 +103,9 @@ class GitHub {
 
   #serveGit(url, request, response) {
     const [, fullName, path] = found(/^\/([^/]+\/[^/]+?)(?:\.git)?\/(.*)$/.exec(url.pathname) ?? undefined);
-    if (!this.#caller(request.headers))
-      throw new Refusal(401, 'Sign in', { 'www-authenticate': 'Basic realm="GitHub"' });
+    const caller = this.#caller(request.headers);
+    if (!caller) throw new Refusal(401, 'Sign in', { 'www-authenticate': 'Basic realm="GitHub"' });
+    if (caller.readOnly && isPush(request)) throw new Refusal(403, 'Write access to repository not granted');
     serveGit(found(this.repositories.get(fullName)), path, request, response);
   }
 
@@ -112,14 +114,15 @@ class GitHub {
     const line = `${method} ${url.pathname.replace(API_PREFIX, '')}`;
     const sent = await text(incoming);
     const { route, params } = this.match(line) ?? this.#reject(404, `${line} is not served`);
-    const caller = route.includes(' /app') ? {} : this.#caller(headers);
+    const caller = / \/app|\/installation$/.test(route) ? {} : this.#caller(headers);
     if (!caller) throw new Refusal(401, 'Bad credentials');
     const request = { route, params, query: url.searchParams, body: sent ? JSON.parse(sent) : undefined, ...caller };
     this.requests.push(request);
     const faults = route === GRAPHQL ? [] : requestFaults(route, request);
     if (faults.length > 0) this.#reject(400, `${route}: ${faults.join('; ')}`);
     await this.intercept?.(request);
-    if (caller.readOnly && method !== 'GET') throw new Refusal(403, 'Resource not accessible by integration');
+    const isWrite = method !== 'GET' && !request.body?.query?.startsWith('query');
+    if (caller.readOnly && isWrite) throw new Refusal(403, 'Resource not accessible by integration');
     const repo = params.repo && found(this.repositories.get(`${params.owner}/${params.repo}`));
     const answer = await this.routes[route]({ ...request, headers, repo, github: this });
     const body = repo?.rewrite ? repo.rewrite(request, answer) : answer;

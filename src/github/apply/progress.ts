@@ -7,8 +7,7 @@ import type { ProjectResult } from '../../review/result';
 import type { Settings } from '../../review/settings/settings';
 import { MAX_COMMENT_BYTES } from '../comments';
 import type { RecordedProject } from '../review/record';
-import { shortSha } from '../session';
-import type { CommandContext } from './context';
+import type { ApplyContext } from './conditions';
 
 const UPDATE_INTERVAL_MS = 20_000;
 const SHOWN_LINES = 30;
@@ -50,7 +49,9 @@ export class Progress {
   private shownAt = -Infinity;
 
   constructor(
-    private readonly context: CommandContext,
+    private readonly context: ApplyContext,
+    /** What is applied and why, in Markdown. */
+    private readonly subtitle: string,
     private readonly detail: Detail,
   ) {}
 
@@ -93,8 +94,8 @@ export class Progress {
 
   /** Every project's line comes before anyone's details, as long as there is room. */
   private show(title: string, entries: readonly Entry[]): Promise<void> {
-    const { session, origin, pull, reply } = this.context;
-    const heading = `### ${title}\n\nCommit ${shortSha(pull.head.sha)}, requested by ${markdownCode(origin.login)}.`;
+    const { session, reply } = this.context;
+    const heading = `### ${title}\n\n${this.subtitle}`;
     const footer = `Everything is in ${markdownLink('the log', session.host.run.url)}.`;
     let room = MAX_COMMENT_BYTES - Buffer.byteLength(heading + footer) - 100;
     const ifRoom = (text: string): string => ((room -= Buffer.byteLength(text) + 2) >= 0 ? text : '');

@@ -1,0 +1,4 @@
+import { deploymentSuite } from '../github/behaviour/suite';
+import { bundledActionDriver } from './driver';
+
+deploymentSuite(bundledActionDriver());

@@ -1,0 +1,4 @@
+import { deploymentSuite } from '../github/behaviour/suite';
+import { appDriver } from './driver';
+
+deploymentSuite(appDriver());
