@@ -92,20 +92,24 @@ describeWith('terraform', 'the checkout of a real plan', () => {
 
   it('never plans with a pointer: not for a lost or damaged file, nor for one that no expression names', async () => {
     lfs.objects.set(sha256('whole'), Buffer.from('damaged'));
-    const { repo } = project({ 'b/main.tf': '', 'c/main.tf': '', 'far/away.bin': pointer('far') });
+    const { repo } = project(
+      { 'b/main.tf': '', 'c/main.tf': '', 'd/main.tf': '', 'far/away.bin': pointer('far') },
+      'projects: [{ dir: d, engine: native }]',
+    );
     world.job({ env: { TF_VAR_a: '../far', TF_VAR_b: 'away.bin' } });
     const pull = await world.open(repo, {
       'app/code.tf': data('code', 'filesha256("${path.module}/code.zip")'),
       'app/code.zip': pointer('never pushed'),
       'b/code.tf': data('code', '{ filename = "code.zip" }', 'triggers_replace = "./code.zip"'),
       'b/code.zip': pointer('whole'),
+      'd/code.tf': `variable "a" {}\n${data('all', '[for name in fileset("nested/../${var.a}", "*") : file("nested/../${var.a}/${name}")]')}`,
       'c/code.tf': `variable "a" {}\nvariable "b" {}\n${data('code', 'filesha256("nested/../${var.a}/${var.b}")')}`,
     });
     const comment = commentOn(world, pull);
     expect(comment).toMatch(/app reads app\/code.zip, which is kept in Git LFS. \S+ does not have it/);
     expect(comment).toContain('b reads b/code.zip, which is kept in Git LFS. Its content does not have the checksum');
     expect(comment).toContain('far/away.bin, which is kept in Git LFS. No expression names it');
-    expect(pull.status.description).toContain('(and 2 more)');
+    expect(pull.status.description).toContain('(and 3 more)');
   });
 
   it('runs prepare for the plan and again for the apply, each project in files of its own', async () => {

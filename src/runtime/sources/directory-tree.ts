@@ -4,7 +4,7 @@ import { compareText } from '../../language/text';
 import { checkFileSize, ConfinedTree, type FileStore, type NodeKind } from './confined-tree';
 import { SourceAccessError, type EntryKind, type SourceTree } from './source-tree';
 
-const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE']);
+const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE']);
 
 /** `undefined` if the path is absent. Other failures, such as a lack of permission, are refusals. */
 function attempt<T>(path: string, access: () => T): T | undefined {
@@ -27,6 +27,15 @@ function kindOf(stats: Pick<Stats, 'isFile' | 'isDirectory'> | undefined): Entry
 export function openDirectory(root: string): SourceTree {
   const stat = (path: string): Stats | undefined =>
     attempt(path, () => statSync(resolve(root, path), { throwIfNoEntry: false }));
+  // A link that cannot be followed is listed as a file, so that a `fileset` never drops it in silence.
+  const kindBehindLink = (path: string): EntryKind | undefined => {
+    try {
+      return kindOf(stat(path));
+    } catch (cause) {
+      if (cause instanceof SourceAccessError) return 'file';
+      throw cause;
+    }
+  };
   return {
     kind: (path) => kindOf(stat(path)),
     read(path) {
@@ -39,7 +48,7 @@ export function openDirectory(root: string): SourceTree {
       attempt(path, () => readdirSync(resolve(root, path), { withFileTypes: true }))
         ?.map((entry) => ({
           name: entry.name,
-          kind: kindOf(entry.isSymbolicLink() ? stat(join(path, entry.name)) : entry) ?? 'other',
+          kind: (entry.isSymbolicLink() ? kindBehindLink(join(path, entry.name)) : kindOf(entry)) ?? 'other',
         }))
         .sort((a, b) => compareText(a.name, b.name)),
     realPath: (path) => relative(realpathSync(root), realpathSync(resolve(root, path))).replaceAll(sep, '/') || '.',

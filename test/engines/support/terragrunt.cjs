@@ -14,8 +14,10 @@ function fail(message) {
   process.exit(1);
 }
 
+let root;
+
 function readUnit(dir) {
-  const root = spawnSync('git', ['rev-parse', '--show-toplevel'], { cwd: dir, encoding: 'utf8' });
+  root ??= spawnSync('git', ['rev-parse', '--show-toplevel'], { cwd: dir, encoding: 'utf8' });
   if (root.status !== 0) fail(`Error: Error in function call\n\n${root.stderr}`);
   const text = fs.readFileSync(join(dir, 'terragrunt.hcl.json'), 'utf8');
   return JSON.parse(text.replaceAll('${get_repo_root()}', root.stdout.trim()).replaceAll('${get_terragrunt_dir()}', dir));
@@ -31,9 +33,8 @@ function workingDir(dir, { terraform, remote_state: state }) {
 
 function outputsOf(dir, block, command) {
   const target = resolve(dir, block.config_path);
-  const cwd = workingDir(target, readUnit(target));
-  spawnSync('terraform', ['init'], { cwd });
-  const listed = JSON.parse(spawnSync('terraform', ['output', '-json'], { cwd }).stdout);
+  const state = readUnit(target).remote_state.config.path;
+  const listed = fs.existsSync(state) ? JSON.parse(fs.readFileSync(state, 'utf8')).outputs : {};
   const real = Object.fromEntries(Object.entries(listed).map(([name, { value }]) => [name, value]));
   if (Object.keys(real).length > 0) {
     return block.mock_outputs_merge_strategy_with_state === 'shallow' ? { ...block.mock_outputs, ...real } : real;
@@ -48,9 +49,14 @@ function run(dir, [command, ...rest]) {
   const unit = readUnit(dir);
   const dependencies = Object.entries(unit.dependency ?? {});
   const outputs = Object.fromEntries(dependencies.map(([name, block]) => [name, outputsOf(dir, block, command)]));
+  const read = (_, other, name) => {
+    const place = `  on ${dir}/terragrunt.hcl.json line 1:\n   1: {}`;
+    const value = `with dependency.${other}.outputs as ${JSON.stringify(outputs[other])}.`;
+    return outputs[other][name] ?? fail(`Error: Unsupported attribute\n\n${place}\n\n${value}\n\nThere is no "${name}".`);
+  };
   const inputs = Object.entries(unit.inputs ?? {}).map(([name, value]) => [
     `TF_VAR_${name}`,
-    value.replace(/\$\{dependency\.(\w+)\.outputs\.(\w+)\}/g, (_, other, output) => outputs[other][output]),
+    value.replace(/\$\{dependency\.(\w+)\.outputs\.(\w+)\}/g, read),
   ]);
   const options = { cwd: workingDir(dir, unit), env: { ...Object.fromEntries(inputs), ...env }, stdio: 'inherit' };
   if (!fs.existsSync(join(options.cwd, '.terraform'))) spawnSync('terraform', ['init'], { ...options, stdio: 'ignore' });

@@ -15,7 +15,7 @@ import { PUBLISHERS } from './publishers';
 const EXACT = /^v?(\d+\.\d+\.\d+(?:-[\w.]+)?)$/;
 
 /** The words with which version managers leave the choice open. The program on PATH then serves. */
-const OPEN_CHOICE = /^(latest|min-required|system$|ref:|path:)/;
+const OPEN_CHOICE = /^(latest|min-required|system$|ref:|path:|prefix:|sub-)/;
 
 export class ProgramVersions {
   private readonly installs = new Map<string, Promise<void>>();

@@ -24,6 +24,7 @@ const AUTOMATION = {
 const MOCK_NOTICE =
   /(\S+) is a dependency of \S+ that has no outputs|Failed to read outputs from (\S+) .*mock outputs/g;
 const NO_OUTPUTS = /\S+ is a dependency of \S+ but detected no outputs/;
+const QUOTED_VALUE = /^((?:with| {4}) \S+) as .*$/gm;
 
 export type JsonObject = Readonly<Record<string, Json>>;
 
@@ -75,7 +76,10 @@ export class UnitCommands extends Commands {
 
   protected override diagnose(command: string, output: ProgramOutput): JsonDiagnostic[] {
     const [waiting] = output.succeeded ? [] : (NO_OUTPUTS.exec(output.stderr) ?? []);
-    if (waiting === undefined) return super.diagnose(command, output).map((diagnostic) => this.placed(diagnostic));
+    if (waiting === undefined)
+      return super
+        .diagnose(command, { ...output, stderr: this.publishable(output.stderr) })
+        .map((diagnostic) => this.placed(diagnostic));
     return [
       {
         severity: 'error',
@@ -84,6 +88,12 @@ export class UnitCommands extends Commands {
         detail: `${waiting}.`,
       },
     ];
+  }
+
+  /** Terragrunt names files by their absolute paths, and quotes values with no notion of which are sensitive. */
+  private publishable(log: string): string {
+    const { checkout, dir } = this.request;
+    return log.replaceAll(`${checkout}/`, `${posix.relative(`/${dir}`, '/') || '.'}/`).replace(QUOTED_VALUE, '$1');
   }
 
   /** Terraform runs in a copy of the module, in Terragrunt's cache. */

@@ -2,8 +2,9 @@
  * A commit holds only pointers to its submodules and to its files in Git LFS. Terraform would take the first for an
  * empty directory and the second for the file, so they are fetched here, or else listed as absent.
  */
-import { mkdirSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
-import { rm, writeFile } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { lstatSync, mkdirSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { rename, rmdir, writeFile } from 'node:fs/promises';
 import { basename, join, posix } from 'node:path';
 import { GitError } from '../git/run-git';
 import type { Checkout, Revision } from '../revision';
@@ -64,8 +65,11 @@ export class CompleteCheckout {
   private async fetchLargeFile(path: string, { pointer, store }: LargeFile): Promise<void> {
     try {
       const content = await store.content(pointer);
-      await rm(join(this.dir, path), { recursive: true });
-      await writeFile(join(this.dir, path), content, { mode: pointer.mode });
+      // Another project may be planning in this checkout, and must never find the file missing or half written.
+      const [staging, target] = [join(this.dir, '..', randomUUID()), join(this.dir, path)];
+      await writeFile(staging, content, { mode: pointer.mode });
+      if (lstatSync(target).isDirectory()) await rmdir(target);
+      await rename(staging, target);
       this.missing.delete(path);
     } catch (cause) {
       this.noteFailure('large-file', path, cause);

@@ -5,6 +5,7 @@ import { join, posix } from 'node:path';
 import { Unavailable } from '../../net/hosts';
 import { writeCommit } from '../git/checkout';
 import { commitRevision } from '../git/commit';
+import { followingRename } from '../git/remotes';
 import { GitRepository } from '../git/repository';
 import { plainAddress } from '../modules/package-name';
 import { parseGitUrl, readGitConfig, withRemote, type Access, type WrittenRepository } from './access';
@@ -58,7 +59,7 @@ async function fetchCommit(url: string | undefined, commit: string, access: Acce
   return withRemote(url, access, async (remote) => {
     const dir = cache.pathOf('git', plainAddress(remote.url));
     const repository = await cache.once(dir, () => GitRepository.bare(dir, policy.env));
-    await repository.fetch(remote, [commit]);
+    await followingRename(remote, policy, (found) => repository.fetch(found, [commit]));
     return repository;
   });
 }

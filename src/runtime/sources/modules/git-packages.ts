@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
-import { download } from '../../net/download';
 import { Unavailable, type HostPolicy } from '../../net/hosts';
 import { commitRevision } from '../git/commit';
-import { allowedRemote } from '../git/remotes';
+import { allowedRemote, followingRename } from '../git/remotes';
 import { GitRepository, isCommitId, type GitRemote } from '../git/repository';
 import { GitError, type Environment } from '../git/run-git';
 import { parseModuleSource, type GitSource } from '../module-source';
@@ -49,20 +48,10 @@ export class GitPackages {
     if (!existsSync(dir)) this.cache.requireNetwork();
     const repository = await this.cache.once(dir, () => GitRepository.bare(dir, this.env));
     const pinned = isCommitId(ref) || ABBREVIATED_ID.test(ref) || parseVersion(ref)?.segments.length === 3;
-    const commit = await this.cache.text('refs', `${dir} ${ref}`, pinned, () => this.fetch(repository, remote, ref));
+    const commit = await this.cache.text('refs', `${dir} ${ref}`, pinned, () =>
+      followingRename(remote, this.policy, (found) => fetchRef(repository, found, ref)),
+    );
     return (await commitRevision(repository, commit)).tree;
-  }
-
-  private async fetch(repository: GitRepository, remote: GitRemote, ref: string): Promise<string> {
-    try {
-      return await fetchRef(repository, remote, ref);
-    } catch (cause) {
-      if (!(cause instanceof GitError && /error: 30[1278]/.test(cause.message))) throw cause;
-      // A renamed repository. Git would follow it to any host, so the redirect is followed here.
-      const { url } = await download(new URL(`${remote.url}/info/refs?service=git-upload-pack`), this.policy);
-      const renamed = url.origin + url.pathname.replace(/\/info\/refs$/, '');
-      return fetchRef(repository, allowedRemote(renamed, this.policy), ref);
-    }
   }
 }
 
