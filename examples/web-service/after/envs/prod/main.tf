@@ -25,6 +25,10 @@ variable "database_password" {
   sensitive   = true
 }
 
+locals {
+  encrypt = true
+}
+
 data "aws_availability_zones" "available" {
   state = "available"
 }
@@ -41,7 +45,7 @@ module "web" {
   source = "../../modules/service"
 
   name       = "shop-prod-web"
-  image      = "example/shop:1.9.0"
+  image      = "example/shop:1.8.0"
   replicas   = 2
   subnet_ids = module.network.subnet_ids
   bucket_arn = aws_s3_bucket.media.arn
@@ -61,10 +65,17 @@ resource "aws_db_instance" "orders" {
   engine            = "postgres"
   instance_class    = "db.t4g.medium"
   allocated_storage = 100
+  storage_encrypted = local.encrypt
   username          = "shop"
   password          = var.database_password
 }
 
-output "database_host" {
-  value = aws_db_instance.orders.address
+resource "aws_ssm_parameter" "database_host" {
+  name           = "/shop/database-host"
+  type           = "String"
+  insecure_value = aws_db_instance.orders.address
+}
+
+resource "aws_sns_topic" "pager" {
+  name = "shop-prod-alerts"
 }

@@ -25,6 +25,10 @@ variable "database_password" {
   sensitive   = true
 }
 
+locals {
+  encrypt = false
+}
+
 data "aws_availability_zones" "available" {
   state = "available"
 }
@@ -51,15 +55,22 @@ resource "aws_s3_bucket" "assets" {
   bucket = "example-shop-prod-assets"
 }
 
-resource "aws_db_instance" "db" {
+resource "aws_db_instance" "orders" {
   identifier        = "shop-prod"
   engine            = "postgres"
   instance_class    = "db.t4g.medium"
   allocated_storage = 100
+  storage_encrypted = local.encrypt
   username          = "shop"
   password          = var.database_password
 }
 
-output "database_host" {
-  value = aws_db_instance.db.address
+resource "aws_ssm_parameter" "database_host" {
+  name           = "/shop/database-host"
+  type           = "String"
+  insecure_value = aws_db_instance.orders.address
+}
+
+resource "aws_sns_topic" "alerts" {
+  name = "shop-prod-alerts"
 }
