@@ -1,13 +1,12 @@
 /** The report as GitHub shows it: the worst true thing, what must not be missed, then each change under its cause. */
 import { countOf } from '../../language/text';
-import { unmendedMoves } from '../findings/hazards/declared-moves';
 import { listed } from '../plans/wording';
 import type { Review } from '../result';
 import { fit, inFull, type Fitted } from './budget';
 import type { Detail } from './changes';
 import { causeGroups } from './content/change-entries';
 import { alarmOf } from './content/headline';
-import type { ReportSubject, Topic } from './content/item';
+import type { ReportSubject } from './content/item';
 import { footnotes, lesserAssumptions } from './content/limits';
 import { ProjectNames, workspaceNote } from './content/project-names';
 import { topicsOf } from './content/topics';
@@ -15,7 +14,7 @@ import { yamlReaderFor } from './diff/documents';
 import { clip, markdownCode, markdownLink, markdownText } from './escape';
 import { Layout, lineCount } from './markdown/layout';
 import { projectTable } from './markdown/project-table';
-import { capitalized, markdownMarkup, type Markup, type SourceUrl } from './markup';
+import { capitalized, markdownMarkup, type SourceUrl } from './markup';
 import { blockerSentences, calmTotals, hasPreview, othersSentence, remarkOn, reviewTotals } from './summary';
 
 export interface MarkdownOptions {
@@ -24,7 +23,7 @@ export interface MarkdownOptions {
   readonly detail?: Detail;
   readonly commit?: string;
   readonly sourceUrl?: SourceUrl;
-  /** Markdown. Without it, the next action follows from the verdict. */
+  /** Markdown: what the reader should do on GitHub. */
   readonly nextAction?: string;
   /** Paragraphs of Markdown, shown under the next action. */
   readonly notes?: readonly string[];
@@ -39,18 +38,14 @@ const MAX_BLOCKERS = 5;
 /** About a screen. A report that fits is not folded, and one that does not folds what it can until it does. */
 const MAX_OPEN_LINES = 40;
 
-/** More assumptions than this much text are folded instead of being read out in the footer. */
-const MAX_FOOTER_ASSUMPTIONS = 300;
-
 export async function markdownReport(review: Review, options: MarkdownOptions = {}): Promise<string> {
   const { maxBytes = Infinity, detail = 'full', sourceUrl, fullReportUrl } = options;
   const subject = { review, detail, names: new ProjectNames(review.projects) };
   const readYaml = await yamlReaderFor(review.projects.map(({ plan }) => plan));
   const { findings, changes, moves, remarks, order } = topicsOf(subject, causeGroups(subject, readYaml));
-  const assumed = lesserAssumptions(review);
-  const isBrief = assumed.join(' ').length <= MAX_FOOTER_ASSUMPTIONS;
-  const rest = [changes, moves, ...remarks, order, assumptionList(isBrief ? [] : assumed)];
-  const [top, bottom] = [header(subject, options), footer(review, isBrief ? assumed : [])];
+  const assumed = lesserAssumptions(subject);
+  const rest = [changes, moves, ...remarks, order, assumed.list];
+  const [top, bottom] = [header(subject, options), footer(review, assumed.sentence)];
   const table = projectTable(subject);
   const layout = new Layout(
     [...findings, ...rest],
@@ -82,10 +77,7 @@ function omissionNote({ omitted, isAbridged }: Fitted): string {
   return `**Shortened to fit.** Omitted: ${listed(parts, Infinity)}.`;
 }
 
-function header(
-  { review, names }: ReportSubject,
-  { commit, nextAction = defaultNextAction(review), notes = [] }: MarkdownOptions,
-): string {
+function header({ review, names }: ReportSubject, { commit, nextAction, notes = [] }: MarkdownOptions): string {
   const { passed, blockers } = review.verdict;
   const isWaiting = !passed && blockers.every(({ kind }) => kind === 'missing-result' || kind === 'not-applied');
   const alarm = alarmOf(review)?.(markdownMarkup());
@@ -132,27 +124,7 @@ function provenance({ projects }: Review, names: ProjectNames, commit: string | 
   return subject && `Planwright ${kind || 'review'} of ${subject}`;
 }
 
-function defaultNextAction({ projects }: Review): string {
-  return projects.some((project) => unmendedMoves(project).length > 0) ? 'Add the suggested `moved` blocks.' : '';
-}
-
-function assumptionList(texts: readonly string[]): Topic {
-  const item = {
-    head: (): string => `The preview made ${countOf(texts.length, 'assumption')}`,
-    exhibits: texts.map((text) => ({ caption: (markup: Markup): string => markup.text(text) })),
-    isMinor: true,
-    isAside: true,
-    size: texts.length,
-  };
-  return { noun: 'assumption', exhibitNoun: 'lesser assumption', items: texts.length > 0 ? [item] : [] };
-}
-
-function footer(review: Review, assumed: readonly string[]): string {
-  const sentences = [
-    assumed.length > 0 && `Assumed: ${assumed.join(' ')}`,
-    othersSentence(review),
-    ...footnotes(review),
-  ];
-  const text = sentences.filter(Boolean).join(' ');
+function footer(review: Review, assumed: string): string {
+  const text = [assumed, othersSentence(review), ...footnotes(review)].filter(Boolean).join(' ');
   return text && `<sub>${markdownText(text)}</sub>\n`;
 }

@@ -9,6 +9,8 @@ export type SourceUrl = (location: SourceLocation) => string | undefined;
 export interface Markup {
   text(text: string): string;
   code(text: string): string;
+  /** As `code`, for a file that is linked to. */
+  path(path: string, suffix: string): string;
   bold(marked: string): string;
   link(marked: string, location: SourceLocation | undefined): string;
 }
@@ -16,10 +18,20 @@ export interface Markup {
 /** One line of a report. */
 export type Phrase = (markup: Markup) => string;
 
+const LONGEST_PATH = 48;
+
+/** A path that is a link can do without its first folders. */
+function shortPath(path: string, isLinked: boolean): string {
+  if (!isLinked || path.length <= LONGEST_PATH) return path;
+  const start = path.indexOf('/', path.length - LONGEST_PATH);
+  return `…${path.slice(start >= 0 ? start : Math.max(0, path.lastIndexOf('/')))}`;
+}
+
 export function markdownMarkup(sourceUrl?: SourceUrl): Markup {
   return {
     text: markdownText,
     code: markdownCode,
+    path: (path, suffix) => markdownCode(shortPath(path, sourceUrl !== undefined) + suffix),
     bold: (marked) => `**${marked}**`,
     link: (marked, location) => markdownLink(marked, location && sourceUrl?.(location)),
   };
@@ -27,9 +39,11 @@ export function markdownMarkup(sourceUrl?: SourceUrl): Markup {
 
 /** For a fold's summary, where GitHub does not read Markdown. */
 export function htmlMarkup(sourceUrl?: SourceUrl): Markup {
+  const code = (text: string): string => `<code>${htmlText(text)}</code>`;
   return {
     text: htmlText,
-    code: (text) => `<code>${htmlText(text)}</code>`,
+    code,
+    path: (path, suffix) => code(shortPath(path, sourceUrl !== undefined) + suffix),
     bold: (marked) => `<b>${marked}</b>`,
     link: (marked, location) => {
       const url = location && sourceUrl?.(location);
@@ -40,7 +54,13 @@ export function htmlMarkup(sourceUrl?: SourceUrl): Markup {
 
 export function textMarkup(palette: Palette): Markup {
   const text = (given: string): string => printable(given).replace(/\n+/g, ' ');
-  return { text, code: text, bold: palette.bold, link: (marked) => marked };
+  return {
+    text,
+    code: text,
+    path: (path, suffix) => text(path + suffix),
+    bold: palette.bold,
+    link: (marked) => marked,
+  };
 }
 
 export function capitalized(marked: string): string {

@@ -109,10 +109,12 @@ export function calmTotals(review: Review): string {
 }
 
 /** `2 projects are unchanged. 5 projects are not affected.` */
-export function othersSentence({ projects, unaffected }: Review): string {
+export function othersSentence({ projects, unaffected, unpreviewed = [] }: Review): string {
   const quiet = projects.filter(isQuiet).length;
   return [
-    quiet > 0 && projects.length > 1 && `${countOf(quiet, 'project is', 'projects are')} unchanged.`,
+    quiet > 0 &&
+      projects.length > 1 &&
+      `${countOf(quiet, 'project is', 'projects are')} unchanged${unpreviewed.length > 0 ? ' in what was previewed' : ''}.`,
     unaffected > 0 && `${countOf(unaffected, 'project is', 'projects are')} not affected.`,
   ]
     .filter(Boolean)

@@ -3,7 +3,7 @@ import { listed } from '../plans/wording';
 import type { Review } from '../result';
 import type { Detail } from './changes';
 import { groupText } from './changes-text';
-import type { Palette } from './colors';
+import { PLAIN, type Palette } from './colors';
 import { causeGroups, type CauseGroup } from './content/change-entries';
 import { NAMES_DIFFER } from './content/changes';
 import { diagnosticGroups } from './content/findings';
@@ -30,14 +30,15 @@ export async function terminalReport(review: Review, palette: Palette, detail: D
     const shown = noun === 'destroy' ? items.filter(({ isMinor }) => !isMinor).map(({ head }) => ({ head })) : items;
     return shown.map((item) => itemText(item, palette));
   });
-  const assumed = lesserAssumptions(review).map((text) => `Assumed: ${text}`);
-  const notes = [...assumed, othersSentence(review), ...footnotes(review)].filter(Boolean);
+  const assumed = lesserAssumptions(subject);
+  const notes = [assumed.sentence, othersSentence(review), ...footnotes(review)].filter(Boolean);
   return `${[
     projectLines(subject, palette),
     ...groups
       .toSorted((a, b) => Number(a.destroys) - Number(b.destroys))
       .map((group) => causeText(group, subject, palette)),
     ...moves.items.map((item) => itemText(item, palette)),
+    ...assumed.list.items.map((item) => palette.dim(itemText(item, PLAIN))),
     ...paragraphs,
     notes.map((note) => palette.dim(printable(note))).join('\n'),
     verdictText(subject, palette),

@@ -25,5 +25,13 @@ export async function causesOf(
     comparisons.set(request, { edits: new EditedLines(request), changes: new Changes(request.base, request.head) });
   }
   const { edits, changes } = comparisons.get(request)!;
-  return traceCauses({ plan, evaluated, locations, edits, changedFiles: [...new Set(changedReads(project, changes))] });
+  const unitFiles = project.isUnit ? project.reads!.files.filter((path) => /(?<!\.lock)\.hcl$/.test(path)) : [];
+  return traceCauses({
+    unitFiles,
+    plan,
+    evaluated,
+    locations,
+    edits,
+    changedFiles: [...new Set(changedReads(project, changes))],
+  });
 }

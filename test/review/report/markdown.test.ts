@@ -97,10 +97,10 @@ test("keeps users' text as text", async () => {
   const long = Object.fromEntries(Array.from({ length: 50 }, (_, index) => [`key${index}`, index]));
   const plan = planOf([moved, created('a.c["</summary>"]', long)]);
   const markdown = await markdownReport(
-    reviewOf([await projectOf(plan, { name: '<b>@x|' }), await projectOf(planOf([]))]),
+    reviewOf([await projectOf(plan, { name: '<b>@x|' }), await projectOf(planOf([created('a.d')]))]),
   );
   expect(markdown).toContain('`` a.b["`"] `` to `a.b["x|y"]`');
-  expect(markdown).toContain('<code>a.c["&lt;/summary&gt;"]</code> in &lt;b&gt;@\u200bx|</summary>');
+  expect(markdown).toContain('<code>a.c["&lt;/summary&gt;"]</code> in &lt;b&gt;@\u200bx|;');
   expect(markdown).toContain('| &lt;b&gt;@\u200bx\\| | 1 | 1 |');
 });
 

@@ -1,6 +1,8 @@
 /** The lines that a change adds to the head and removes from the base. */
 import { diffArrays } from 'diff';
 import { lineAt, type SourceRange } from '../../../language/source';
+import type { Body } from '../../../language/syntax/ast';
+import { parseFile } from '../../../language/syntax/parse';
 import type { Revision } from '../../../runtime/sources/revision';
 import { SourceAccessError } from '../../../runtime/sources/source-tree';
 import type { SourceLocation } from '../../result';
@@ -22,6 +24,8 @@ const MAX_EDITS = 2000;
 
 export class EditedLines {
   private readonly files = new Map<string, Readonly<Record<RevisionName, readonly EditedLine[]>>>();
+
+  private readonly bodies = new Map<string, Body>();
 
   constructor(private readonly revisions: Readonly<Record<RevisionName, Revision>>) {}
 
@@ -47,6 +51,14 @@ export class EditedLines {
     if (this.inFile(file.name, revision).length === 0) return [];
     const [line, endLine] = [lineAt(file, start), lineAt(file, Math.max(start, end - 1))];
     return this.between({ path: file.name, line, endLine, revision });
+  }
+
+  /** A file of native syntax, as far as it can be parsed. */
+  parse(path: string, revision: RevisionName): Body {
+    const key = `${revision} ${path}`;
+    if (!this.bodies.has(key))
+      this.bodies.set(key, parseFile({ name: path, text: this.read(path, revision).join('\n') }).body);
+    return this.bodies.get(key)!;
   }
 
   private compare(path: string): Record<RevisionName, EditedLine[]> {

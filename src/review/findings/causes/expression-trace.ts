@@ -228,7 +228,7 @@ export class ExpressionTrace {
         : file.startsWith(parts[0]!) &&
           file.endsWith(parts.at(-1)!) &&
           parts.every((part) => file.includes(part)) &&
-          !/\.(?:tf|tofu|tfvars)$/.test(file);
+          !/\.(?:tf|tofu|tfvars|hcl)$/.test(file);
     const lines = changedFiles.filter(fits).flatMap((file) => edits.inFile(file, revision));
     // In a document, the lines that name the wanted key are the likelier ones.
     const key = path.findLast((step) => typeof step === 'string');

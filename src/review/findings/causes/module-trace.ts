@@ -4,14 +4,12 @@ import { childrenOf } from '../../../language/expressions/references';
 import type { Expression } from '../../../language/syntax/ast';
 import { readSchemaless } from '../../../language/syntax/body';
 import type { AnyBody } from '../../../language/syntax/body-schema';
-import { parseFile } from '../../../language/syntax/parse';
 import { isJsonFile, keywordOf, literalText } from '../../../language/syntax/static-forms';
-import type { Body } from '../../../language/syntax/ast';
-import type { SourceFile } from '../../../language/source';
 import type { Repetition, Resource, Variable } from '../../../runtime/config/module';
 import { addressPrefix, type ModuleNode } from '../../../runtime/eval/configuration';
 import type { InputValues } from '../../../runtime/eval/inputs';
 import type { ExpressionTrace, Namespace, Origins } from './expression-trace';
+import type { UnitTrace } from './unit-trace';
 import { ANY, EXISTENCE, pathKey, type ValuePath, type ValueStep } from './value-paths';
 
 export interface ProjectTrace {
@@ -19,11 +17,13 @@ export interface ProjectTrace {
   readonly inputs: InputValues;
   /** The resources, without instance keys, of which the plan creates or replaces an instance. */
   readonly renewed: ReadonlySet<string>;
-  /** For the root module's variables that get their values from outside any variable file. */
-  readonly supplied?: (path: ValuePath, found: Origins) => void;
+  readonly unit: UnitTrace;
 }
 
-const parsedFiles = new WeakMap<SourceFile, Body>();
+/** By its files' names, which are the repository's wherever Terragrunt puts the module to run. */
+export function directoryOf({ module }: ModuleNode): string {
+  return posix.dirname(module.files[0]?.name ?? '.');
+}
 
 /** One instance of a module, or with `ANY` for a key all of them. */
 export class ModuleTrace implements Namespace {
@@ -62,9 +62,9 @@ export class ModuleTrace implements Namespace {
 
   constant(root: string, [name, ...rest]: ValuePath): string | undefined {
     if (typeof name !== 'string' || rest.length > 0) return undefined;
-    const { module, location } = this.node;
+    const { module } = this.node;
     if (root === 'path')
-      return name === 'module' ? posix.relative(`/${this.trace.side.dir}`, `/${location.dir}`) || '.' : '.';
+      return name === 'module' ? posix.relative(`/${this.trace.side.dir}`, `/${directoryOf(this.node)}`) || '.' : '.';
     const local = root === 'local' ? module.locals.get(name) : undefined;
     if (local) return this.trace.constant(local.expression, this);
     const given = root === 'var' ? this.givenValue(name) : undefined;
@@ -119,20 +119,22 @@ export class ModuleTrace implements Namespace {
 
   private variable(name: string, path: ValuePath, found: Origins): void {
     const given = this.givenValue(name);
-    const isSupplied = !given && !this.caller && this.project.inputs.has(name);
-    if (given) this.trace.value(given[0], path, given[1], found);
-    if (isSupplied) this.project.supplied?.([name, ...path], found);
+    // A unit's input arrives as a value, with the place where it was last given.
+    const isFromUnit = given && !this.caller && given[0].file.name.endsWith('.hcl');
+    if (isFromUnit) this.project.unit.input([name, ...path], found);
+    if (given && (!isFromUnit || found.size === 0)) this.trace.value(given[0], path, given[1], found);
     const variable = this.node.module.variables.get(name);
-    if (variable) this.defaults(variable, path, !given && !isSupplied, found);
+    if (variable) this.defaults(variable, path, !given, found);
   }
 
   /** A `Variable` keeps its default and its type as values, so their lines are found by parsing its file again. */
-  private defaults({ extent }: Variable, path: ValuePath, usesDefault: boolean, found: Origins): void {
+  private defaults({ name: variable, extent }: Variable, path: ValuePath, usesDefault: boolean, found: Origins): void {
     const { edits, revision } = this.trace.side;
     if (edits.within(extent, revision).length === 0) return;
     if (isJsonFile(extent.file)) return usesDefault ? this.trace.lines(extent, found) : undefined;
-    if (!parsedFiles.has(extent.file)) parsedFiles.set(extent.file, parseFile(extent.file).body);
-    const block = parsedFiles.get(extent.file)!.blocks.find(({ start }) => start === extent.start);
+    const block = edits
+      .parse(extent.file.name, revision)
+      .blocks.find(({ type, labels }) => type === 'variable' && labels[0]?.text === variable);
     for (const { name, expression } of block?.body.attributes ?? []) {
       if (name === 'default' && usesDefault) this.trace.value(expression, path, this, found);
       if (name === 'type') this.optionalDefaults(expression, path, found);

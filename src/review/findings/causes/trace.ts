@@ -7,7 +7,8 @@ import type { EvaluatedModules } from '../../preview/request';
 import type { Cause, SourceLocation } from '../../result';
 import { locationsOf, type EditedLine, type EditedLines, type RevisionName } from './edited-lines';
 import { ExpressionTrace, type Origin, type Origins } from './expression-trace';
-import { ModuleTrace } from './module-trace';
+import { directoryOf, ModuleTrace } from './module-trace';
+import { UnitTrace } from './unit-trace';
 import { ANY, type ValueStep } from './value-paths';
 
 export interface CauseRequest {
@@ -18,6 +19,8 @@ export interface CauseRequest {
   readonly edits: EditedLines;
   /** The changed files that the project read. */
   readonly changedFiles: readonly string[];
+  /** The Terragrunt files that it read. */
+  readonly unitFiles: readonly string[];
 }
 
 interface Side {
@@ -48,7 +51,7 @@ const MAX_LOCATIONS = 8;
 
 /** By address; an output's is `output.NAME`. A change whose cause was not found has no entry. */
 export function traceCauses(request: CauseRequest): Record<string, Cause> {
-  const { plan, evaluated, edits, changedFiles } = request;
+  const { plan, evaluated, edits, changedFiles, unitFiles } = request;
   const changes = allChanges(plan).filter(({ change }) => actionOf(change) !== 'no-op');
   const renewed = new Set(
     changes.filter(({ change }) => change.actions.includes('create')).map(({ address }) => declarationOf(address)),
@@ -58,8 +61,12 @@ export function traceCauses(request: CauseRequest): Record<string, Cause> {
     const modules = evaluated?.[revision];
     if (!modules) return undefined;
     const { root } = modules.configuration;
-    const trace = new ExpressionTrace({ revision, edits, changedFiles, dir: root.location.dir });
-    const project = { trace, inputs: modules.inputs, renewed: revision === 'head' ? renewed : new Set<string>() };
+    const trace = new ExpressionTrace({ revision, edits, changedFiles, dir: directoryOf(root) });
+    const unit = new UnitTrace(
+      trace,
+      unitFiles.map((path) => edits.parse(path, revision)),
+    );
+    const project = { trace, unit, inputs: modules.inputs, renewed: revision === 'head' ? renewed : new Set<string>() };
     return { trace, renames, root: new ModuleTrace(project, root) };
   });
   const causes = [
@@ -72,7 +79,20 @@ export function traceCauses(request: CauseRequest): Record<string, Cause> {
     }),
     ...changedOutputs(plan).map(([name]) => [`output.${name}`, outputCause(name, [base, head])] as const),
   ];
-  return Object.fromEntries(causes.filter(([, { lines, follows }]) => lines.length > 0 || follows));
+  const isFound = ({ lines, follows }: Cause): boolean => lines.length > 0 || follows !== undefined;
+  const only = causes.every(([, cause]) => isFound(cause)) ? undefined : onlyEdit(request);
+  return Object.fromEntries(
+    causes.flatMap(([address, cause]) => (isFound(cause) ? [[address, cause]] : only ? [[address, only]] : [])),
+  );
+}
+
+/** If a project has one edit, that is the cause of whatever could not be traced. */
+function onlyEdit({ changedFiles, edits }: CauseRequest): Cause | undefined {
+  if (changedFiles.length !== 1) return undefined;
+  const cause = toCause(
+    preferringHead((['base', 'head'] as const).flatMap((side) => edits.inFile(changedFiles[0]!, side))),
+  );
+  return cause.lines.length === 1 ? cause : undefined;
 }
 
 function renamedSteps({ address, previous_address: previous }: JsonResourceChange): [string, string][] {

@@ -5,7 +5,7 @@ import { findDataLoss } from '../../findings/data-loss';
 import { isDestructive } from '../../plans/actions';
 import type { Cause, ProjectResult, SourceLocation } from '../../result';
 import { describeChanges, type ChangeGroup } from '../changes';
-import { condense } from '../diff/condense';
+import { condense, withoutComputed } from '../diff/condense';
 import type { YamlReader } from '../diff/documents';
 import { distinct, type ReportSubject } from './item';
 import { stepsIn, type Occurrence } from './places';
@@ -67,13 +67,13 @@ function entriesOf(project: ProjectResult, { detail }: ReportSubject, readYaml: 
       cause: !isDrift && Object.hasOwn(causes, address) ? causes[address] : undefined,
     };
     const module = joinSteps(stepsIn(object).slice(0, -1));
-    // The address says what goes, and the base has its arguments. An index alone does not say which object it is.
-    const isPlainlyGone =
-      engine === 'preview' && ['destroy', 'remove'].includes(change.verb) && !/\[[1-9]\d*\]/.test(address);
+    // What a rename destroys is shown again as what it creates, and a removed output's value is in the base.
+    const isPlainlyGone = saved.has(address) || (engine === 'preview' && change.verb === 'remove');
+    const lines = change.action === 'replace' ? withoutComputed(change.lines, address) : change.lines;
     return {
       ...change,
       notes: engine === 'preview' && change.verb === 'undecided' ? change.notes.slice(0, -1) : change.notes,
-      lines: condense(isPlainlyGone ? [] : change.lines, module && `${module}.`, engine === 'preview'),
+      lines: condense(isPlainlyGone ? [] : lines, module && `${module}.`, engine === 'preview'),
       objects: [object],
       destroys,
       losesData: destroys && lost.has(address),

@@ -138,7 +138,12 @@ function editPhrase(lines: readonly SourceLocation[], markup: Markup): string {
 }
 
 function changeItem(group: CauseGroup, subject: ReportSubject): Item {
-  const { entries, objects, lines, follows } = group;
+  const { lines, follows } = group;
+  // Outputs follow from the resources, so beside those they are folded.
+  const isOutput = ({ objects }: ChangeEntry): boolean => objects[0]!.address.startsWith('output.');
+  const outputs = group.entries.every(isOutput) ? [] : group.entries.filter(isOutput);
+  const entries = outputs.length > 0 ? group.entries.filter((entry) => !isOutput(entry)) : group.entries;
+  const objects = entries.flatMap((entry) => entry.objects);
   // Updates come last, next to the names of the arguments that they change.
   const byVerb = [...groupBy(entries, ({ verb }) => verb)].sort(
     ([a], [b]) => Number(a === 'update') - Number(b === 'update'),
@@ -160,17 +165,17 @@ function changeItem(group: CauseGroup, subject: ReportSubject): Item {
         : lines.length > 0
           ? markup.bold(editPhrase(lines, markup))
           : '';
-    return capitalized([label && markup.bold(label), cause, deeds.join('; ')].filter(Boolean).join(' '));
+    return capitalized([label && markup.bold(label), cause, deeds.join(', and ')].filter(Boolean).join(' '));
   };
   const edited = [...new Set(entries.filter(({ verb }) => verb === 'update').flatMap(argumentsIn))];
+  const isNamedInFull =
+    addressCount(objects) <= BRIEF.addresses && distinct(entries, ({ notes }) => notes).length === 1;
+  const { appendix = [], ...shown } = evidence(entries, isNamedInFull, subject);
   return {
     head,
     gist: edited.length > 0 ? (markup) => `: ${markup.text(listed(edited, 4))}` : undefined,
-    ...evidence(
-      entries,
-      addressCount(objects) <= BRIEF.addresses && distinct(entries, ({ notes }) => notes).length === 1,
-      subject,
-    ),
+    ...shown,
+    appendix: [...appendix, ...outputs.map((entry) => exhibitOf(entry, subject))],
     isMinor: true,
     repeatsDiff: follows.length > 0 || !entries.some(({ verb }) => ['update', 'read', 'drift'].includes(verb)),
     size: objects.length,

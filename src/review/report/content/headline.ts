@@ -4,12 +4,13 @@ import { findDataLoss } from '../../findings/data-loss';
 import { actionOf, destructiveChanges } from '../../plans/actions';
 import { listed } from '../../plans/wording';
 import type { Review } from '../../result';
+import { PLAIN } from '../colors';
 import { clip } from '../escape';
-import type { Markup, Phrase } from '../markup';
+import { textMarkup, type Markup, type Phrase } from '../markup';
 import { pendingPlan } from '../summary';
 import { diagnosticGroups, hazardGroups } from './findings';
 import { distinct, foundIn } from './item';
-import { occurrencesOf, possibleDestroys, versionChanges } from './limits';
+import { changedOpaqueModules, occurrencesOf, possibleDestroys, versionChanges } from './limits';
 import { addressCount, stepsIn, type Occurrence } from './places';
 import { ProjectNames } from './project-names';
 
@@ -31,17 +32,19 @@ export function alarmOf(review: Review): Phrase | undefined {
     const grave = found(GRAVE);
     return grave.length > 0 ? grave.slice(0, 2) : found(LESSER).slice(0, 1);
   };
-  const same = (text: string): string => text;
-  if (clauses({ text: same, code: same, bold: same, link: same }).length === 0) return undefined;
+  if (clauses(textMarkup(PLAIN)).length === 0) return undefined;
   return (markup) => clauses(markup).join('; ');
 }
 
-/** The object by name if there is one, and otherwise how many there are in all. */
+/** The object by name if there is one, and otherwise a count: for each project, if all have the same ones. */
 function objectsPhrase(objects: readonly Occurrence[], markup: Markup): string {
   const { address } = objects[0]!;
   if (addressCount(objects) > 1) {
-    const modules = objects.filter((object) => stepsIn(object).at(-1)!.name.startsWith('module.')).length;
-    const counts = { resource: objects.length - modules, module: modules };
+    const projects = new Set(objects.map(({ project }) => project)).size;
+    const counted =
+      objects.length === projects * addressCount(objects) ? distinct(objects, (one) => one.address) : objects;
+    const modules = counted.filter((object) => stepsIn(object).at(-1)!.name.startsWith('module.')).length;
+    const counts = { resource: counted.length - modules, module: modules };
     return listed(Object.entries(counts).flatMap(([noun, count]) => (count > 0 ? countOf(count, noun) : [])));
   }
   const local = address.replace(/^(?:module\.[\w-]+(?:\[[^\]]*\])?\.)+(?=.*\.)/, '…');
@@ -163,10 +166,10 @@ function majorVersions(review: Review, markup: Markup): string | false {
 function opaqueModules(review: Review, markup: Markup): string | false {
   const groups = hazardGroups(review, ({ kind }) => kind === 'opaque-module');
   if (groups.length === 0) return false;
-  const titles = distinct(groups.flat().map(({ finding }) => finding.title));
-  return titles.length === 1 && titles[0]!.length <= 80
-    ? titled(titles[0]!, markup)
-    : 'changes modules whose insides were not previewed';
+  const modules = groups.flat().flatMap(({ project }) => changedOpaqueModules(project!));
+  if (modules.length === 0) return titled(groups[0]![0]!.finding.title, markup);
+  const insides = addressCount(modules) > 1 ? 'whose insides were' : 'whose inside was';
+  return `changes ${objectsPhrase(modules, markup)}${where(review, modules, markup)}, ${insides} not previewed`;
 }
 
 function unexplained({ projects }: Review): string | false {

@@ -1,13 +1,15 @@
 /** What a preview doubts, assumed or did not see. */
 import { countOf } from '../../../language/text';
 import { findDataLoss } from '../../findings/data-loss';
+import { actionOf, allChanges } from '../../plans/actions';
 import { listed } from '../../plans/wording';
-import type { ProviderVersionChange, Review } from '../../result';
+import type { ProjectResult, ProviderVersionChange, Review } from '../../result';
 import { isQuiet } from '../summary';
-import { byCause, hazardGroups, hazardItem } from './findings';
-import { alike, chunks, foundIn, type Found, type Item, type ReportSubject, type Topic } from './item';
+import { byCause, hazardItem } from './findings';
+import { alike, chunks, distinct, foundIn, type Found, type Item, type ReportSubject, type Topic } from './item';
 import {
   addressCount,
+  addressList,
   byBlock,
   EVERY_ADDRESS,
   EVERY_BLOCK,
@@ -87,8 +89,31 @@ export function unpreviewedTopic(subject: ReportSubject): Topic {
     },
     size: same.length,
   }));
-  const modules = hazardGroups(review, ({ kind }) => kind === 'opaque-module').map((same) => hazardItem(same, subject));
-  return { noun: 'unpreviewed edit', exhibitNoun: 'advice', items: [...files, ...edits, ...modules] };
+  return { noun: 'unpreviewed edit', exhibitNoun: 'advice', items: [...files, ...edits] };
+}
+
+export function changedOpaqueModules(project: ProjectResult): Occurrence[] {
+  const changes = project.plan ? allChanges(project.plan) : [];
+  return changes.flatMap(({ mode, address, change }) =>
+    mode === 'module' && actionOf(change) !== 'no-op' ? { project, address } : [],
+  );
+}
+
+/** One line for all the modules that could not be read for the same reason. */
+export function opaqueModuleTopic(subject: ReportSubject): Topic {
+  const found = foundIn(subject.review, ({ hazards }) => hazards.filter(({ kind }) => kind === 'opaque-module'));
+  const items = alike(found, ({ detail }) => detail).map((same): Item => {
+    const modules = distinct(
+      same.flatMap(({ project }) => changedOpaqueModules(project!)),
+      ({ address }) => address,
+    );
+    if (modules.length === 0) return hazardItem(same, subject);
+    return {
+      head: (markup) =>
+        `${markup.bold('Not previewed:')} the inside of ${addressList(modules, markup)}. ${markup.text(same[0]!.finding.detail)}`,
+    };
+  });
+  return { noun: 'unpreviewed edit', exhibitNoun: 'advice', items };
 }
 
 export function versionChanges(review: Review): Found<ProviderVersionChange>[][] {
@@ -113,7 +138,7 @@ export function providerTopic({ review, names }: ReportSubject): Topic {
   return { noun: 'provider version', exhibitNoun: 'advice', items };
 }
 
-/** Those that a result rests on. The others are for the footer. */
+/** Those that a result rests on. */
 export function assumptionTopic({ review, names }: ReportSubject): Topic {
   const decisive = foundIn(review, ({ assumptions }) => assumptions?.filter((one) => one.decisive));
   const items = alike(decisive, ({ text }) => text).map((same): Item => ({
@@ -122,10 +147,30 @@ export function assumptionTopic({ review, names }: ReportSubject): Topic {
   return { noun: 'assumption', exhibitNoun: 'advice', items };
 }
 
-export function lesserAssumptions({ projects }: Review): string[] {
-  const all = projects.flatMap(({ assumptions = [] }) => assumptions);
-  const decisive = new Set(all.filter((one) => one.decisive).map(({ text }) => text));
-  return [...new Set(all.map(({ text }) => text))].filter((text) => !decisive.has(text));
+/** More assumptions than this much text are listed instead of being read out in the footer. */
+const MAX_FOOTER_ASSUMPTIONS = 300;
+
+/** Those that no result rests on: a sentence for the footer if they are few and hold everywhere, or else a list. */
+export function lesserAssumptions({ review, names }: ReportSubject): { sentence: string; list: Topic } {
+  const found = foundIn(review, ({ assumptions }) => assumptions?.filter(({ decisive }) => !decisive));
+  const groups = alike(found, ({ text }) => text);
+  const texts = groups.map(([first]) => first!.finding.text).join(' ');
+  const isBrief =
+    texts.length <= MAX_FOOTER_ASSUMPTIONS && groups.every(({ length }) => length >= review.projects.length);
+  const item: Item = {
+    head: () => `The preview made ${countOf(groups.length, 'assumption')}`,
+    exhibits: groups.map((same) => ({
+      caption: (markup) =>
+        names.where(same, markup).replace(/^ in (.+)/, 'In $1: ') + markup.text(same[0]!.finding.text),
+    })),
+    isMinor: true,
+    isAside: true,
+    size: groups.length,
+  };
+  return {
+    sentence: isBrief && texts ? `Assumed: ${texts}` : '',
+    list: { noun: 'assumption', exhibitNoun: 'lesser assumption', items: isBrief ? [] : [item] },
+  };
 }
 
 /** Plain sentences on what the change did not cause, and on what no preview can tell. */

@@ -36,7 +36,9 @@ export function linesPhrase(locations: readonly SourceLocation[], markup: Markup
     const numbers = some
       .toSorted((a, b) => a.line - b.line)
       .slice(0, MAX_LINES_IN_FILE)
-      .map((at, index) => markup.link(markup.code(index === 0 ? `${at.path}:${at.line}` : String(at.line)), at));
+      .map((at, index) =>
+        markup.link(index === 0 ? markup.path(at.path, `:${at.line}`) : markup.code(String(at.line)), at),
+      );
     return (
       numbers.join(', ') +
       (some.length > MAX_LINES_IN_FILE ? ', …' : '') +
@@ -113,6 +115,11 @@ function addressesPhrase(unique: readonly Occurrence[], markup: Markup, brevity:
   const rest = unique.length - shown.flat().length;
   const phrases = shown.map((instances) => blockPhrase(instances, markup, brevity.keys));
   return listed(rest > 0 ? [...phrases, `${rest} more`] : phrases, Infinity);
+}
+
+/** Distinct addresses, without their projects. */
+export function addressList(unique: readonly Occurrence[], markup: Markup): string {
+  return addressesPhrase(unique, markup, { ...BRIEF, blocks: 5 }, unique.length <= BRIEF.addresses);
 }
 
 /** `a and b in prod; c in dev`. Addresses share a clause only if they are in the same projects. */

@@ -31,7 +31,7 @@ export class ProjectNames {
   where(found: readonly { readonly project?: ProjectResult }[], markup: Markup, most = 4): string {
     const names = [...new Set(found.flatMap(({ project }) => project?.name ?? []))];
     if (this.projects.length < 2 || names.length === 0) return '';
-    if (names.length === this.projects.length && names.length > 3) return ` in all ${names.length} projects`;
+    if (names.length === this.projects.length && names.length > 4) return ` in all ${names.length} projects`;
     const shown = names.map((name) => (name === '.' ? 'the root folder' : this.short(name)));
     return ` in ${markup.text(listed(shown, most))}`;
   }

@@ -4,7 +4,7 @@ import type { CauseGroup } from './change-entries';
 import { changeTopics, moveTopic } from './changes';
 import { diagnosticTopic, formatTopic, hazardTopic, policyTopic, suggestionTopic } from './findings';
 import type { Item, ReportSubject, Topic } from './item';
-import { assumptionTopic, doubtTopic, providerTopic, unpreviewedTopic } from './limits';
+import { assumptionTopic, doubtTopic, opaqueModuleTopic, providerTopic, unpreviewedTopic } from './limits';
 
 export interface Topics {
   /** What a reviewer must not miss, from the worst down. */
@@ -31,7 +31,7 @@ export function topicsOf(subject: ReportSubject, groups: readonly CauseGroup[]):
     ],
     changes,
     moves: moveTopic(subject),
-    remarks: [diagnosticTopic(subject, 'warning'), formatTopic(subject)],
+    remarks: [opaqueModuleTopic(subject), diagnosticTopic(subject, 'warning'), formatTopic(subject)],
     order: orderTopic(subject),
   };
 }

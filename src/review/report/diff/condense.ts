@@ -2,6 +2,7 @@
 import { clip } from '../escape';
 import { align, type DiffLine } from './lines';
 import { flattenNesting } from './nesting';
+import { UNKNOWN } from './whole-value';
 
 /** A pair of lines wider than this is cut to what differs. */
 const WIDE = 110;
@@ -31,6 +32,21 @@ export function condense(lines: readonly DiffLine[], module: string, isPreview: 
     const [, value = text, remark = ''] = /^(.*)( # [a-z ]+)$/s.exec(text) ?? [];
     return { marker, text: clip(paired.has(index) ? value : shortTerms(value), WIDEST) + remark };
   });
+}
+
+/**
+ * A replacement has all of its computed attributes anew, which goes without saying. A preview writes them as terms of
+ * the object's own `address`, and they are left out; those of a real plan share one line.
+ */
+export function withoutComputed(lines: readonly DiffLine[], address: string): DiffLine[] {
+  const unknown: string[] = [];
+  const kept = lines.filter(({ marker, text }) => {
+    const [, name, value] = (marker === '~' && /^([\w-]+) = (.*)$/.exec(text)) || [];
+    const becomesUnknown = value?.endsWith(` -> ${UNKNOWN}`);
+    if (becomesUnknown) unknown.push(name!);
+    return !becomesUnknown && value !== `"\${${address}.${name}}" # known after apply`;
+  });
+  return unknown.length > 0 ? [...kept, { marker: '~', text: `${unknown.join(', ')} = ${UNKNOWN}` }] : kept;
 }
 
 /** `"${module.a.aws_vpc.main.id}"` becomes `aws_vpc.main.id`, as the module's author wrote it. */

@@ -84,7 +84,9 @@ export class Layout {
     );
     place(minor, ownLine, room - 6);
     place(
-      worthOpening.filter((item) => this.placements.get(item) === 'fold'),
+      worthOpening
+        .filter((item) => this.placements.get(item) === 'fold')
+        .sort((a, b) => this.leastLines(a) - this.leastLines(b)),
       () => 'open',
     );
     place(
@@ -255,7 +257,7 @@ const FOLD_TITLES: Partial<Record<Priority, string>> = {
   error: 'Details of the errors',
   suggestion: 'The blocks to add',
   hazard: 'Details and remedies',
-  change: 'All of these changes',
+  change: 'More of these changes',
   move: 'Every move',
 };
 

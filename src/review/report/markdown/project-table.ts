@@ -46,7 +46,9 @@ export function projectTable({ review, names }: ReportSubject): Section & { read
     ...(hasRemarks ? [project.outcome === 'failed' ? '**Failed**' : remarkOn(project)] : []),
   ];
   const groups = columns.length > 0 ? [...groupBy(shown, (project) => cellsOf(project).join()).values()] : [];
-  const rows = groups.map((same) => [
+  // The sentences below name a few projects themselves, and one row would add nothing to them.
+  const addsNothing = groups.length === 1 && shown.length <= 4 && !hasRemarks && !shown.some(workspaceNote);
+  const rows = (addsNothing ? [] : groups).map((same) => [
     markdownText(
       listed(
         same.map((project) => names.short(project.name) + workspaceNote(project)),
@@ -55,9 +57,8 @@ export function projectTable({ review, names }: ReportSubject): Section & { read
     ),
     ...cellsOf(same[0]!),
   ]);
-  const first = /\w/.test(names.prefix) ? `In ${markdownText(names.prefix)}` : 'Project';
   const titles = [
-    first,
+    'Project',
     ...(hasEngines ? ['Engine'] : []),
     ...columns.map(([title]) => title),
     ...(hasRemarks ? ['Result'] : []),
