@@ -24,6 +24,7 @@ import {
 } from '../values/value';
 import { objectTerm } from './constructors';
 import type { Evaluation } from './evaluation';
+import { SuspendedRounds } from './scope';
 
 /** What one round of a loop gives, unless its condition is false. */
 interface Round {
@@ -75,15 +76,26 @@ class Loop {
     const { evaluation } = this;
     const faultsBefore = evaluation.faults.length;
     const rounds: Round[] = [];
+    const { variables } = evaluation;
+    const suspended = new SuspendedRounds();
     let size = 0;
     for (const [key, value] of elementsOf(collection)) {
       evaluation.scope.budget?.step();
-      const round = this.round(key, value);
-      if (evaluation.faults.length > faultsBefore) return UNKNOWN; // Later rounds would only repeat the fault.
+      let round: Round | undefined;
+      try {
+        round = this.round(key, value);
+      } catch (thrown) {
+        suspended.add(thrown);
+        evaluation.variables = variables;
+        evaluation.faults.length = faultsBefore;
+      }
+      if (evaluation.faults.length > faultsBefore) break; // Later rounds would only repeat the fault.
       if (!round) continue;
       rounds.push(round);
       checkLimit('valueSize', (size += round.value.size));
     }
+    suspended.finish();
+    if (evaluation.faults.length > faultsBefore) return UNKNOWN;
     if (rounds.some(({ condition, key }) => condition.kind === 'unknown' || key?.kind === 'unknown'))
       return this.undecided(rounds);
     return this.node.key ? this.toObject(rounds) : tupleValue(rounds.map((round) => round.value));

@@ -3,6 +3,7 @@ import type { Call, Expression, Reference, Step } from '../syntax/ast';
 interface Analysis {
   readonly references: readonly Reference[];
   readonly calls: readonly Call[];
+  readonly mayHideFaults?: boolean;
 }
 
 interface BoundNames {
@@ -23,6 +24,18 @@ export function callsIn(expression: Expression): readonly Call[] {
   return analysisOf(expression).calls;
 }
 
+/** Whether some values would leave a part of it unevaluated, or its faults unreported: a branch, a loop's body, a `try`. */
+export function mayHideFaults(expression: Expression): boolean {
+  return analysisOf(expression).mayHideFaults === true;
+}
+
+function hidesFaults(node: Expression): boolean {
+  if (node.kind === 'binary') return node.operator === '&&' || node.operator === '||';
+  if (node.kind === 'call') return /^(?:core::)?(?:try|can|templatefile|templatestring)$/.test(node.name);
+  if (node.kind === 'access') return node.steps.some(({ kind }) => kind === 'splat');
+  return node.kind === 'conditional' || node.kind === 'for';
+}
+
 /** For a reference that `referencesIn` gave: the steps after its own, from the first that is not static. */
 export function stepsAfter(reference: Reference): readonly Step[] {
   return followingSteps.get(reference) ?? [];
@@ -40,12 +53,14 @@ function analysisOf(expression: Expression): Analysis {
 function analyse(root: Expression): Analysis {
   const references: Reference[] = [];
   const calls: Call[] = [];
+  let mayHideFaults = false;
   const pending = [root];
   const scopes: (BoundNames | undefined)[] = [undefined];
   for (let node; (node = pending.pop());) {
     const bound = scopes.pop();
     if (node.kind === 'reference' && !binds(bound, node.root)) references.push(node);
     if (node.kind === 'call') calls.push(node);
+    mayHideFaults ||= hidesFaults(node);
     if (node.kind === 'access' && node.source.kind === 'reference') followingSteps.set(node.source, node.steps);
     const inner = node.kind === 'for' ? { names: [node.keyName, node.valueName], outer: bound } : bound;
     const children = childrenOf(node);
@@ -54,7 +69,7 @@ function analyse(root: Expression): Analysis {
       scopes.push(index === 0 ? bound : inner); // A loop's first child is its collection, which it does not bind.
     }
   }
-  return { references, calls };
+  return { references, calls, mayHideFaults };
 }
 
 function binds(bound: BoundNames | undefined, name: string): boolean {
@@ -77,8 +92,11 @@ export function childrenOf(node: Expression): readonly Expression[] {
       return [node.loop];
     case 'tuple':
       return node.items;
-    case 'object':
-      return node.items.flatMap(({ key, value }) => [key, value]);
+    case 'object': {
+      const children: Expression[] = [];
+      for (const { key, value } of node.items) children.push(key, value);
+      return children;
+    }
     case 'call':
       return isConvertCall(node) ? node.args.slice(0, 1) : node.args; // Its second argument is a type.
     case 'unary':

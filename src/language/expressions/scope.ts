@@ -24,7 +24,28 @@ export interface Scope {
  * synchronous, so `evaluateAsync` waits for `ready` and starts again; the function must have its answer by then.
  */
 export class Suspension extends Error {
-  constructor(readonly ready: Promise<unknown>) {
+  /** `isOneOfMany` says that other calls would each wait for an answer of their own, and are best started now. */
+  constructor(
+    readonly ready: Promise<unknown>,
+    readonly isOneOfMany = false,
+  ) {
     super('An expression that has to wait was evaluated synchronously');
+  }
+}
+
+/** Lets a loop go on past the rounds that wait for a provider, so that it starts again once, and not once for each. */
+export class SuspendedRounds {
+  private readonly awaited: Promise<unknown>[] = [];
+
+  /** Takes what a round threw, and throws it on unless the loop can go on. */
+  add(thrown: unknown): void {
+    if (!(thrown instanceof Suspension && thrown.isOneOfMany)) throw thrown;
+    thrown.ready.catch(() => undefined); // A later round may end the loop before `finish`.
+    this.awaited.push(thrown.ready);
+  }
+
+  /** Call it before using the rounds' results. */
+  finish(): void {
+    if (this.awaited.length > 0) throw new Suspension(Promise.all(this.awaited), true);
   }
 }

@@ -140,9 +140,7 @@ async function carryOut(
   const block = subject.schema?.block;
   const returned = answer.object?.value ?? subject.absent;
   const value = block ? withoutWriteOnly(block, withEmptyBlocks(block, returned)) : returned;
-  const sound =
-    succeeded &&
-    (await subject.attempt(() => Promise.resolve(checkResult(subject, planned.value, value, answer)))) === true;
+  const sound = succeeded && (await subject.attempt(() => checkResult(subject, planned.value, value, answer))) === true;
   if (value.kind === 'null' || value.kind === 'unknown') return { sound: false };
   return { object: { ...answer.object, value: subject.marked(unknownAsNull(value), planned.value) }, sound };
 }

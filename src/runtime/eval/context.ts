@@ -53,12 +53,12 @@ export class Context {
   }
 
   /** Only the time spent in here counts against the budget: waiting for a provider does not. */
-  timed<T>(work: () => T): T {
+  timed<Input, Result>(work: (input: Input) => Result, input: Input): Result {
     checkLimit('evaluationTime', this.spent / 1000);
     watchMemory();
     const since = (this.runningSince = this.environment.now());
     try {
-      return work();
+      return work(input);
     } finally {
       this.spent += this.environment.now() - since;
       this.runningSince = undefined;

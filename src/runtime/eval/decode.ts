@@ -1,11 +1,12 @@
 /** Evaluates a body into an object, expanding its dynamic blocks. */
 import { error, hasErrors } from '../../language/diagnostics';
+import { SuspendedRounds } from '../../language/expressions/scope';
 import { isLimitDiagnostic } from '../../language/limits';
 import { watchMemory } from '../../language/memory';
 import type { Attribute } from '../../language/syntax/ast';
 import { countOf } from '../../language/text';
 import { Mismatch, convert } from '../../language/values/convert';
-import { unmarkDeep, markedPaths, markPaths } from '../../language/values/marks';
+import { markPaths, markedPaths, unmarkDeep } from '../../language/values/marks';
 import { membersOf } from '../../language/values/paths';
 import { lengthBounds } from '../../language/values/refinements';
 import { symbolic } from '../../language/values/term';
@@ -142,13 +143,21 @@ function makeBlocks({ label = '', body, dynamic }: BlockPlan, frame: Frame, stor
   }
   if (lengthBounds(collection).max > 0) for (const held of dynamic.faults) frame.report(held);
   if (hasErrors(frame.diagnostics) && hasErrors(dynamic.faults)) return [{ label, value: UNKNOWN, undecided: true }];
-  return Array.from(membersOf(collection), ([step, item]) => {
+  const made: Made[] = [];
+  const suspended = new SuspendedRounds();
+  for (const [step, item] of membersOf(collection)) {
     frame.budget.step();
     watchMemory();
     const key = collection.kind === 'set' ? item : typeof step === 'number' ? numberValue(step) : stringValue(step);
     const inner = frame.withIterator(dynamic.iterator, iteratorValue(key, item, collection.marks));
-    return { label: labelOf(dynamic, inner), value: withMarks(decodeBody(body, inner, storage), marks) };
-  });
+    try {
+      made.push({ label: labelOf(dynamic, inner), value: withMarks(decodeBody(body, inner, storage), marks) });
+    } catch (thrown) {
+      suspended.add(thrown);
+    }
+  }
+  suspended.finish();
+  return made;
 }
 
 function generatorFault(collection: Value, stored: boolean): string | undefined {

@@ -13,6 +13,7 @@ import type {
   ProviderOracle,
 } from './glue';
 import { Graph } from './graph';
+import { coveredByPlan } from './plan-coverage';
 import { drivePlanning, type PlanningOptions, type PlanningResult } from './planning';
 import { validate, type Validator } from './validation';
 
@@ -52,6 +53,14 @@ export class Evaluator {
     validateProvider?: Validator<ProviderConfig>,
   ): Promise<Diagnostic[]> {
     return validate(this.graph, this.environment, validateInstance, validateProvider);
+  }
+
+  /**
+   * As `validate`, but only what a normal plan with no targets would not evaluate in full. If this or the plan finds
+   * an error, `validate` gives the diagnostics to report.
+   */
+  validateBeforePlan(validateInstance: Validator<DesiredInstance>): Promise<Diagnostic[]> {
+    return validate(this.graph, this.environment, validateInstance, undefined, coveredByPlan(this.graph.nodes));
   }
 
   drivePlanning(

@@ -1,4 +1,5 @@
 /** Walks over any graph of requirements. Nothing here recurses, so no depth of references overflows the stack. */
+import type { Eventually } from '../eventually';
 
 type Requirements<N> = (node: N) => readonly N[];
 
@@ -59,18 +60,23 @@ export function orderGraph<N>(roots: Iterable<N>, requires: Requirements<N>): Gr
 
 /** Runs each node at most once, when it is first needed and after all that it requires. The graph must have no cycle. */
 export class LazyWalk<N> {
-  private readonly started = new Map<N, Promise<void>>();
+  /** A node that never had to wait has no promise. */
+  private readonly started = new Map<N, Promise<void> | undefined>();
 
   constructor(
     private readonly requires: Requirements<N>,
-    private readonly run: (node: N) => Promise<void>,
+    private readonly run: (node: N) => Eventually<void>,
   ) {}
 
   /** If a run throws, this rejects only once the others have ended. */
   async settle(nodes: readonly N[]): Promise<void> {
-    const waitingFor = (node: N): readonly N[] => (this.started.has(node) ? [] : this.requires(node));
-    const { order } = orderGraph(nodes, waitingFor);
-    const runs = order.map((node) => this.started.get(node) ?? this.start(node));
+    const { started } = this;
+    const { order } = orderGraph(nodes, (node) => (started.has(node) ? [] : this.requires(node)));
+    const runs: Promise<void>[] = [];
+    for (const node of order) {
+      const run = started.has(node) ? started.get(node) : this.start(node);
+      if (run) runs.push(run);
+    }
     try {
       await Promise.all(runs);
     } catch (cause) {
@@ -79,10 +85,20 @@ export class LazyWalk<N> {
     }
   }
 
-  private start(node: N): Promise<void> {
-    const required = this.requires(node).map((other) => this.started.get(other)!);
-    const ready = required.length > 1 ? Promise.all(required) : (required[0] ?? Promise.resolve());
-    const run = ready.then(() => this.run(node));
+  private start(node: N): Promise<void> | undefined {
+    const awaited: Promise<void>[] = [];
+    for (const required of this.requires(node)) {
+      const run = this.started.get(required);
+      if (run) awaited.push(run);
+    }
+    let outcome: Eventually<void>;
+    try {
+      const ready = awaited.length > 1 ? Promise.all(awaited) : awaited[0];
+      outcome = ready ? ready.then(() => this.run(node)) : this.run(node);
+    } catch (cause) {
+      outcome = Promise.reject(cause as Error);
+    }
+    const run = outcome instanceof Promise ? outcome : undefined;
     this.started.set(node, run);
     return run;
   }
@@ -90,12 +106,21 @@ export class LazyWalk<N> {
 
 const LANES = 64;
 
-/** Works on several items at a time, but not on all at once, which would take memory in proportion. */
-export async function forEachInLanes<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {
-  if (items.length === 1) return work(items[0]!);
+/** While one item waits, works on the next, but not on all at once, which would take memory in proportion. */
+export function forEachInLanes<T>(items: readonly T[], work: (item: T) => Eventually<void>): Eventually<void> {
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const lane = async (first: Promise<void>): Promise<void> => {
+    await first;
     while (next < items.length) await work(items[next++]!);
   };
-  await Promise.all(Array.from({ length: Math.min(LANES, items.length) }, lane));
+  const lanes: Promise<void>[] = [];
+  try {
+    while (next < items.length && lanes.length < LANES) {
+      const outcome = work(items[next++]!);
+      if (outcome) lanes.push(lane(outcome));
+    }
+  } catch (cause) {
+    lanes.push(Promise.reject(cause as Error));
+  }
+  return lanes.length > 1 ? Promise.all(lanes).then(() => undefined) : lanes[0];
 }

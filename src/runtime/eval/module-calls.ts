@@ -1,21 +1,21 @@
 /** Module calls: their instances, and the value of a module that could not be had. */
 import { isSymbolic, objectValue, type Value } from '../../language/values/value';
 import { formatModule, inModule, type ModulePath } from '../addresses/addresses';
+import { inTurn, whenReady, type Eventually } from '../eventually';
 import type { OpaqueSource } from './configuration';
 import type { Bindings } from './frame';
 import type { OpaqueModule } from './glue';
-import { Instances, ModuleInstance } from './instances';
+import { Instances, ModuleInstance, type Expansion } from './instances';
 import type { CallNode, WholeModuleNode } from './nodes';
 import { freeTerm } from './symbols';
 import type { Walk } from './walk';
 
-export async function expandCall(node: CallNode, walk: Walk): Promise<void> {
+export function expandCall(node: CallNode, walk: Walk): Eventually<void> {
   const { child } = node;
   const call = child.call!;
   const all: ModuleInstance[] = [];
-  for (const parent of walk.instancesOf(node.place)) {
-    const expansion = await walk.expansion(node, parent, call);
-    if (!expansion) continue;
+  const instantiate = (parent: ModuleInstance, expansion: Expansion | undefined): void => {
+    if (!expansion) return;
     const instances = new Instances<ModuleInstance>(expansion, inModule(parent.path, `module.${call.name}`));
     for (const member of expansion.members) {
       const instance = new ModuleInstance(child, parent, member, expansion.undecided);
@@ -24,8 +24,11 @@ export async function expandCall(node: CallNode, walk: Walk): Promise<void> {
       all.push(instance);
     }
     parent.calls.set(call, instances);
-  }
-  walk.setInstances(child, all);
+  };
+  const expanded = inTurn(walk.instancesOf(node.place), (parent) =>
+    whenReady(walk.expansion(node, parent, call), (expansion) => instantiate(parent, expansion)),
+  );
+  return whenReady(expanded, () => walk.setInstances(child, all));
 }
 
 /** For the arguments of the call that made the instance, which are evaluated in its parent. */
@@ -33,9 +36,8 @@ export function callBindings({ member, repetitions }: ModuleInstance): Bindings 
   return { member, tentative: repetitions.some(isSymbolic) };
 }
 
-export async function evaluateWholeModule(node: WholeModuleNode, walk: Walk): Promise<void> {
-  const { hollow, opaque, call } = node.place;
-  if (!hollow) return;
+export async function evaluateHollowModule(node: WholeModuleNode, walk: Walk): Promise<void> {
+  const { opaque, call } = node.place;
   for (const instance of walk.instancesOf(node.place)) {
     const inputs = await walk.evaluate(node, instance.parent!, callBindings(instance), (frame) =>
       objectValue(Array.from(call!.inputs, ([name, { expression }]) => [name, frame.evaluate(expression)])),

@@ -1,13 +1,16 @@
 /** Variables, locals, outputs and check blocks. */
 import { error, warning } from '../../language/diagnostics';
 import type { SourceRange } from '../../language/source';
+import type { Attribute } from '../../language/syntax/ast';
 import { Mismatch, convert } from '../../language/values/convert';
 import { isCertainlyNotNull } from '../../language/values/refinements';
 import { EPHEMERAL, SENSITIVE, withMarks, type Value } from '../../language/values/value';
 import type { Output, Variable } from '../config/module';
+import { inTurn, whenReady, type Eventually } from '../eventually';
 import type { RuleOptions } from './conditions';
 import type { Frame } from './frame';
 import { inputRange, inputValue } from './inputs';
+import type { ModuleInstance } from './instances';
 import { callBindings } from './module-calls';
 import type { CheckNode, LocalNode, OutputNode, VariableNode } from './nodes';
 import { explain, isSurelyMarked } from './secrecy';
@@ -15,18 +18,28 @@ import { freeTerm } from './symbols';
 import { declaredMarks, unknownVariable, unsetVariable, variableValue } from './variable-values';
 import type { Walk } from './walk';
 
-export async function evaluateLocal(node: LocalNode, walk: Walk): Promise<void> {
+export function evaluateLocal(node: LocalNode, walk: Walk): Eventually<void> {
   const { local } = node;
-  for (const module of walk.instancesOf(node.place)) {
-    const value = await walk.evaluate(node, module, {}, (frame) => frame.evaluate(local.expression));
-    if (value) module.values.set(local, value);
-  }
+  const work = (frame: Frame): Value => frame.evaluate(local.expression);
+  return inTurn(walk.instancesOf(node.place), (module) => assign(module, local, walk.evaluate(node, module, {}, work)));
 }
 
-export async function evaluateVariable(node: VariableNode, walk: Walk): Promise<void> {
+/** One that failed gets no value. */
+function assign(
+  module: ModuleInstance,
+  declaration: Variable | Attribute | Output,
+  value: Eventually<Value | undefined>,
+): Eventually<void> {
+  return whenReady(value, (ready) => void (ready && module.values.set(declaration, ready)));
+}
+
+export function evaluateVariable(node: VariableNode, walk: Walk): Eventually<void> {
+  const assigned = assignVariable(node, walk);
+  return node.variable.validations.length === 0 ? assigned : whenReady(assigned, () => checkValidations(node, walk));
+}
+
+async function checkValidations(node: VariableNode, walk: Walk): Promise<void> {
   const { variable } = node;
-  await assignVariable(node, walk);
-  if (variable.validations.length === 0) return;
   const options = {
     title: 'Invalid value for variable',
     severity: 'error',
@@ -40,12 +53,12 @@ export async function evaluateVariable(node: VariableNode, walk: Walk): Promise<
 }
 
 /** Gives the variable its value, without its validations. */
-export async function assignVariable(node: VariableNode, walk: Walk): Promise<void> {
+export function assignVariable(node: VariableNode, walk: Walk): Eventually<void> {
   const { variable, place } = node;
   const argument = place.call?.inputs.get(variable.name)?.expression;
   const range = rangeOfValue(node, walk);
-  for (const module of walk.instancesOf(place)) {
-    const value = await walk.evaluate(node, module.parent ?? module, callBindings(module), (frame) => {
+  return inTurn(walk.instancesOf(place), (module) => {
+    const value = walk.evaluate(node, module.parent ?? module, callBindings(module), (frame) => {
       const given = place.call ? argument && frame.evaluate(argument) : rootInput(variable, frame, walk);
       if (variable.deprecated !== undefined && walk.options.phase !== 'apply' && given && isCertainlyNotNull(given)) {
         frame.report(warning('Deprecated variable got a value', `var.${variable.name}: ${variable.deprecated}`, range));
@@ -53,8 +66,8 @@ export async function assignVariable(node: VariableNode, walk: Walk): Promise<vo
       const lacksValue = !given && !variable.default && walk.context.survivesErrors;
       return finalValue(variable, lacksValue ? freeTerm(node.address, `var.${variable.name}`) : given, range, frame);
     });
-    if (value) module.values.set(variable, value);
-  }
+    return assign(module, variable, value);
+  });
 }
 
 function rangeOfValue({ variable, place: { call } }: VariableNode, { environment }: Walk): SourceRange {
@@ -78,17 +91,19 @@ function finalValue(variable: Variable, given: Value | undefined, range: SourceR
   return 'severity' in value ? withMarks(frame.fail(value, given!, variable.type), declaredMarks(variable)) : value;
 }
 
-export async function evaluateOutput(node: OutputNode, walk: Walk): Promise<void> {
+export function evaluateOutput(node: OutputNode, walk: Walk): Eventually<void> {
   const { output } = node;
   const isRoot = !node.place.parent && !walk.environment.calledByOthers;
   const severity = walk.options.phase === 'validate' ? 'error' : walk.options.conditionSeverity;
   const options = { title: 'Module output value precondition failed', severity };
-  for (const module of walk.instancesOf(node.place)) {
+  const work = (frame: Frame): Value => outputValue(output, isRoot, frame);
+  return inTurn(walk.instancesOf(node.place), (module) => {
     const subject = { kind: 'output', node, module, bindings: {} } as const;
-    if (output.preconditions.length > 0 && !(await walk.meetsRules(subject, output.preconditions, options))) continue;
-    const value = await walk.evaluate(node, module, {}, (frame) => outputValue(output, isRoot, frame));
-    if (value) module.values.set(output, value);
-  }
+    const passes = output.preconditions.length === 0 || walk.meetsRules(subject, output.preconditions, options);
+    return whenReady(passes, (passed) =>
+      passed ? assign(module, output, walk.evaluate(node, module, {}, work)) : undefined,
+    );
+  });
 }
 
 function outputValue(output: Output, isRoot: boolean, frame: Frame): Value {

@@ -3,6 +3,7 @@ import type { Diagnostic } from '../../language/diagnostics';
 import { UNKNOWN, type Value } from '../../language/values/value';
 import type { InstanceAddress } from '../addresses/addresses';
 import type { Address } from '../addresses/parse-address';
+import type { Eventually } from '../eventually';
 import { conclusionOf } from './conclusion';
 import type { Environment } from './environment';
 import type { Conclusion, ImportRequest, PlanGlue, ProviderOracle, Standing } from './glue';
@@ -57,12 +58,12 @@ export async function drivePlanning(
     onlyVariables,
   }: PlanningOptions,
 ): Promise<PlanningResult> {
-  const instanceValue = (job: Job): Promise<Value | undefined> => {
+  const instanceValue = (job: Job): Eventually<Value | undefined> => {
     const { node, address } = job;
     if (targets.length === 0 || !namesNode(targets, node) || isTargeted(targets, address)) {
       return handOver(job, walk, (desired) => glue.planInstance(desired));
     }
-    return Promise.resolve(glue.priorValue?.(address, node.resource) ?? UNKNOWN);
+    return glue.priorValue?.(address, node.resource) ?? UNKNOWN;
   };
   const walk: Walk = new Walk(
     graph,

@@ -12,6 +12,8 @@ import {
   type InstanceAddress,
   type InstanceKey,
 } from '../addresses/addresses';
+import type { ProviderConfigAddress } from '../addresses/provider-address';
+import { inTurn, whenReady, type Eventually } from '../eventually';
 import { decodeBody } from './decode';
 import type { Bindings, Frame } from './frame';
 import type { DesiredInstance, InstanceResult, ReplaceTrigger } from './glue';
@@ -24,27 +26,36 @@ import { referentOf, type Referent } from './referents';
 import { inRepetition } from './uses';
 import type { Job, Walk } from './walk';
 
-export async function evaluateResource(node: ResourceNode, walk: Walk): Promise<void> {
+export function evaluateResource(node: ResourceNode, walk: Walk): Eventually<void> {
   const { config } = node.resource;
   const { mode, type, name } = config;
-  const jobs: Job[] = [];
-  for (const module of walk.instancesOf(node.place)) {
-    const instances = module.resources.get(config) ?? (await expandResource(node, module, walk));
-    for (const member of instances?.expansion.members ?? []) {
-      jobs.push({ node, module, member, address: { module: module.path, mode, type, name, key: member.key } });
+  const modules = walk.instancesOf(node.place);
+  const evaluateAll = (): Eventually<void> => {
+    const jobs: Job[] = [];
+    for (const module of modules) {
+      for (const member of module.resources.get(config)?.expansion.members ?? []) {
+        jobs.push({ node, module, member, address: { module: module.path, mode, type, name, key: member.key } });
+      }
     }
-  }
-  await forEachInLanes(jobs, async (job) => {
-    const value = walk.halted ? undefined : await walk.options.instanceValue(job, walk);
-    if (value) job.module.resources.get(config)!.items.set(job.member.key, value);
+    return forEachInLanes(jobs, (job) => evaluateJob(job, walk));
+  };
+  const expanded = inTurn(modules, (module) => module.resources.get(config) ?? expandResource(node, module, walk));
+  return whenReady(whenReady(expanded, evaluateAll), () => {
+    for (const { path, resources } of modules) {
+      const instances = resources.get(config);
+      if (!instances) continue;
+      instances.existing = walk.options.existingInstances?.({ module: path, mode, type, name }, node.resource);
+      instances.complete = true;
+    }
+  });
+}
+
+function evaluateJob(job: Job, walk: Walk): Eventually<void> {
+  const { node, module, member } = job;
+  return whenReady(walk.halted ? undefined : walk.options.instanceValue(job, walk), (value) => {
+    if (value) module.resources.get(node.resource.config)!.items.set(member.key, value);
     else walk.fail(node);
   });
-  for (const { path, resources } of walk.instancesOf(node.place)) {
-    const instances = resources.get(config);
-    if (!instances) continue;
-    instances.existing = walk.options.existingInstances?.({ module: path, mode, type, name }, node.resource);
-    instances.complete = true;
-  }
 }
 
 /** Gives only some instances their values, as an apply can. `asker` fails if one of them did. */
@@ -72,28 +83,36 @@ export async function evaluateInstances(
   }
 }
 
-export async function expandResource(
+export function expandResource(
   node: ResourceNode,
   module: ModuleInstance,
   walk: Walk,
-): Promise<ResourceInstances | undefined> {
+): Eventually<ResourceInstances | undefined> {
   const { config } = node.resource;
   const repeatsByItself = node.selfReference && inRepetition(config).references.includes(node.selfReference);
   if (repeatsByItself && refusesSelfReference(node, walk)) return undefined;
-  const expansion = await walk.expansion(node, module, config);
-  if (!expansion) return undefined;
-  const { mode, type, name, lifecycle } = config;
-  const instances = new ResourceInstances(expansion, formatResource({ module: module.path, mode, type, name }));
-  const { preventDestroy } = lifecycle;
-  if (preventDestroy) {
-    const mustBeKnown = walk.options.onUnknown === 'error' && !walk.isBlocked(node);
-    const prevents = await walk.evaluate(node, module, {}, (frame) => isTrue(preventDestroy, frame, mustBeKnown));
-    if (prevents === undefined) return undefined;
-    instances.preventDestroy = prevents;
-  }
-  // An applier's question may have expanded it in the meantime.
-  if (!module.resources.has(config)) module.resources.set(config, instances);
-  return module.resources.get(config);
+  return whenReady(
+    walk.expansion(node, module, config),
+    (expansion) =>
+      expansion &&
+      whenReady(preventsDestroy(node, module, walk), (preventDestroy) => {
+        if (preventDestroy === undefined) return undefined;
+        const { mode, type, name } = config;
+        const instances = new ResourceInstances(expansion, formatResource({ module: module.path, mode, type, name }));
+        instances.preventDestroy = preventDestroy;
+        // An applier's question may have expanded it in the meantime.
+        if (!module.resources.has(config)) module.resources.set(config, instances);
+        return module.resources.get(config);
+      }),
+  );
+}
+
+/** `undefined` after an error. */
+function preventsDestroy(node: ResourceNode, module: ModuleInstance, walk: Walk): Eventually<boolean | undefined> {
+  const { preventDestroy } = node.resource.config.lifecycle;
+  if (!preventDestroy) return false;
+  const mustBeKnown = walk.options.onUnknown === 'error' && !walk.isBlocked(node);
+  return walk.evaluate(node, module, {}, (frame) => isTrue(preventDestroy, frame, mustBeKnown));
 }
 
 function refusesSelfReference(node: ResourceNode, walk: Walk): boolean {
@@ -120,14 +139,28 @@ export function bindingsOf({ node, module, member }: Job, self?: Value): Binding
 }
 
 /** Checks the preconditions and evaluates the configuration. `undefined` after an error. */
-export async function desiredInstance(job: Job, walk: Walk): Promise<DesiredInstance | undefined> {
+export function desiredInstance(job: Job, walk: Walk): Eventually<DesiredInstance | undefined> {
+  const { node } = job;
+  if (node.selfReference && refusesSelfReference(node, walk)) return undefined;
+  const hasPreliminaries = node.resource.config.lifecycle.preconditions.length > 0 || node.provider.selector;
+  return hasPreliminaries ? describeAfterPreliminaries(job, walk) : describeInstance(job, walk, node.provider.address);
+}
+
+async function describeAfterPreliminaries(job: Job, walk: Walk): Promise<DesiredInstance | undefined> {
+  const { preconditions } = job.node.resource.config.lifecycle;
+  if (preconditions.length > 0 && !(await meetsConditions(job, walk, undefined))) return undefined;
+  const provider = await chooseProvider(job, walk);
+  return provider && describeInstance(job, walk, provider);
+}
+
+function describeInstance(
+  job: Job,
+  walk: Walk,
+  provider: ProviderConfigAddress,
+): Eventually<DesiredInstance | undefined> {
   const { node, module, address } = job;
-  const { resource, selfReference } = node;
+  const { resource } = node;
   const { mode, lifecycle } = resource.config;
-  if (selfReference && refusesSelfReference(node, walk)) return undefined;
-  if (lifecycle.preconditions.length > 0 && !(await meetsConditions(job, walk, undefined))) return undefined;
-  const provider = node.provider.selector ? await chooseProvider(job, walk) : node.provider.address;
-  if (!provider) return undefined;
 
   const { expansion, preventDestroy } = module.resources.get(resource.config)!;
   const isUnread = walk.options.skipsArguments && mode === 'managed';
@@ -161,19 +194,25 @@ export function meetsConditions(job: Job, walk: Walk, self: Value | undefined): 
 }
 
 /** Hands the desired instance to an engine, and gives its value if all went well, postconditions included. */
-export async function handOver(
+export function handOver(
   job: Job,
   walk: Walk,
-  engine: (desired: DesiredInstance) => InstanceResult | Promise<InstanceResult>,
-): Promise<Value | undefined> {
-  const desired = await desiredInstance(job, walk);
-  if (!desired || walk.isBlocked(job.node)) return undefined;
-  const result = await engine(desired);
+  engine: (desired: DesiredInstance) => Eventually<InstanceResult>,
+): Eventually<Value | undefined> {
+  return whenReady(desiredInstance(job, walk), (desired) =>
+    !desired || walk.isBlocked(job.node)
+      ? undefined
+      : whenReady(engine(desired), (result) => takeBack(job, walk, result)),
+  );
+}
+
+function takeBack(job: Job, walk: Walk, result: InstanceResult): Eventually<Value | undefined> {
   walk.relay(job, result.diagnostics);
   if (!result.value || (result.diagnostics && hasErrors(result.diagnostics))) return undefined;
-  const { mode, lifecycle } = desired.resource.config;
+  const { mode, lifecycle } = job.node.resource.config;
   const value = mode === 'ephemeral' ? withMarks(result.value, EPHEMERAL) : result.value;
-  return lifecycle.postconditions.length === 0 || (await meetsConditions(job, walk, value)) ? value : undefined;
+  if (lifecycle.postconditions.length === 0) return value;
+  return meetsConditions(job, walk, value).then((passed) => (passed ? value : undefined));
 }
 
 function replaceTrigger(expression: Expression, frame: Frame, isPlanning: boolean): ReplaceTrigger[] {

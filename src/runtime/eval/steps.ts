@@ -1,13 +1,14 @@
 /** What each kind of node does when a walk reaches it. */
+import type { Eventually } from '../eventually';
 import { evaluateImport } from './imports';
-import { evaluateWholeModule, expandCall } from './module-calls';
+import { evaluateHollowModule, expandCall } from './module-calls';
 import { evaluateCheck, evaluateLocal, evaluateOutput, evaluateVariable } from './named-values';
 import type { Node } from './nodes';
 import { evaluateProvider } from './providers';
 import { evaluateInstances, evaluateResource } from './resources';
 import type { Walk } from './walk';
 
-export function step(node: Node, walk: Walk): Promise<void> {
+export function step(node: Node, walk: Walk): Eventually<void> {
   switch (node.kind) {
     case 'variable':
       return evaluateVariable(node, walk);
@@ -22,7 +23,7 @@ export function step(node: Node, walk: Walk): Promise<void> {
     case 'call':
       return expandCall(node, walk);
     case 'module':
-      return evaluateWholeModule(node, walk);
+      return node.place.hollow ? evaluateHollowModule(node, walk) : undefined;
     case 'provider':
       return evaluateProvider(node, walk);
     case 'import':

@@ -6,6 +6,7 @@ import { validateProvisioner } from '../provisioners/schemas';
 import type { Environment } from './environment';
 import type { DesiredInstance, ProviderConfig } from './glue';
 import type { Graph } from './graph';
+import type { Node } from './nodes';
 import { provisionerCall } from './provisioning';
 import { bindingsOf, desiredInstance, meetsConditions } from './resources';
 import { step } from './steps';
@@ -19,6 +20,7 @@ export async function validate(
   environment: Environment,
   validateInstance?: Validator<DesiredInstance>,
   validateProvider?: Validator<ProviderConfig>,
+  leftOut: ReadonlySet<Node> = new Set(),
 ): Promise<Diagnostic[]> {
   const instanceValue = (job: Job, walk: Walk): Promise<Value> => validateResource(job, walk, validateInstance);
   const options = {
@@ -27,8 +29,11 @@ export async function validate(
     conditionSeverity: undefined,
     instanceValue,
   } as const;
-  const walk = new Walk(graph, environment, options, step);
-  await walk.settle(graph.nodes);
+  // A local that is left out is still evaluated where another block reads it. A resource is unknown in any case.
+  const walk = new Walk(graph, environment, options, (node, own) =>
+    node.kind === 'resource' && leftOut.has(node) ? undefined : step(node, own),
+  );
+  await walk.settle(graph.nodes.filter((node) => !leftOut.has(node)));
   for (const [node, configs] of walk.providers) {
     if (!validateProvider || !node.body || node.faulty) continue;
     for (const config of configs.values()) walk.report(node, await validateProvider(config));

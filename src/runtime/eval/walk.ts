@@ -1,9 +1,11 @@
 /** The state of one pass over the graph. */
 import { hasErrors, locate, withSeverity, type Diagnostic, type Severity } from '../../language/diagnostics';
 import { LIMITS, isLimitDiagnostic, limitDiagnostic } from '../../language/limits';
+import type { SourceRange } from '../../language/source';
 import type { Value } from '../../language/values/value';
 import { formatInstance, inModule, type InstanceAddress, type InstanceKey } from '../addresses/addresses';
 import type { CheckRule, Repetition } from '../config/module';
+import { whenReady, type Eventually } from '../eventually';
 import { attempt } from './attempt';
 import { checkRules, combineOutcomes, type Outcome, type RuleOptions } from './conditions';
 import { addressPrefix, type ModuleNode } from './configuration';
@@ -11,7 +13,7 @@ import { Context, type Phase } from './context';
 import type { Environment } from './environment';
 import { FaultLog } from './fault-log';
 import { Frame, type Bindings } from './frame';
-import type { ExistenceGlue, CheckResult, ImportRequest, OpaqueModule, ProviderConfig } from './glue';
+import type { CheckResult, ExistenceGlue, ImportRequest, OpaqueModule, ProviderConfig } from './glue';
 import type { Graph } from './graph';
 import { LazyWalk } from './graph-walk';
 import { InstanceRequirements } from './instance-requirements';
@@ -44,7 +46,7 @@ interface WalkOptions extends ExistenceGlue {
   /** The arguments of managed resources are not evaluated: they may read instances that do not exist yet. */
   readonly skipsArguments?: boolean;
   /** Gives the instance's value, or `undefined` if it has none because of a failure. */
-  instanceValue(job: Job, walk: Walk): Promise<Value | undefined>;
+  instanceValue(job: Job, walk: Walk): Eventually<Value | undefined>;
   opaqueValue?(module: OpaqueModule): Value | undefined;
 }
 
@@ -69,7 +71,7 @@ export class Walk {
     readonly graph: Graph,
     readonly environment: Environment,
     readonly options: WalkOptions,
-    step: (node: Node, walk: Walk) => Promise<void>,
+    step: (node: Node, walk: Walk) => Eventually<void>,
   ) {
     const { root } = graph.configuration;
     this.context = new Context(root.location, environment, options.phase);
@@ -77,7 +79,7 @@ export class Walk {
     this.instances.set(root, [this.root]);
     this.lazy = new LazyWalk<Node>(
       (node) => this.requirementsOf(node),
-      (node) => (this.admit(node) ? step(node, this) : Promise.resolve()),
+      (node) => (this.admit(node) ? step(node, this) : undefined),
     );
   }
 
@@ -120,12 +122,15 @@ export class Walk {
   }
 
   /** The instances of a block in one module instance; `undefined` if they failed. */
-  async expansion(node: Node, module: ModuleInstance, block: Partial<Repetition>): Promise<Expansion | undefined> {
+  expansion(node: Node, module: ModuleInstance, block: Partial<Repetition>): Eventually<Expansion | undefined> {
     const onUnknown = this.isBlocked(node) && this.options.phase !== 'validate' ? 'silent' : this.options.onUnknown;
     const repeats = block.count ?? block.forEach ?? block.enabled;
-    const expansion = repeats
-      ? await this.evaluate(node, module, {}, (frame) => expand(block, frame, onUnknown))
-      : SINGLE;
+    if (!repeats) return this.counted(node, SINGLE);
+    const expanding = this.evaluate(node, module, {}, (frame) => expand(block, frame, onUnknown));
+    return whenReady(expanding, (expansion) => this.counted(node, expansion, repeats));
+  }
+
+  private counted(node: Node, expansion: Expansion | undefined, repeats?: SourceRange): Expansion | undefined {
     this.instanceCount += expansion?.members.length ?? 0;
     if (this.instanceCount <= LIMITS.instances.max) return expansion;
     return void this.report(node, [limitDiagnostic('instances', repeats)]);
@@ -140,23 +145,24 @@ export class Walk {
   }
 
   /** Runs `work` as `attempt` does and reports its diagnostics. After an error it gives `undefined`. */
-  async evaluate<T>(
+  evaluate<T>(
     node: Node,
     module: ModuleInstance,
     bindings: Bindings,
     work: (frame: Frame) => T,
     address?: InstanceAddress,
-  ): Promise<T | undefined> {
+  ): Eventually<T | undefined> {
     if (this.halted) return void this.fail(node);
     const frame = new Frame(this.context, module, bindings);
-    const result = await attempt(this.context, frame, node.range, work);
-    if (frame.diagnostics.length === 0) return result;
-    if (this.context.survivesErrors && result !== undefined && !frame.diagnostics.some(isLimitDiagnostic)) {
-      this.log.addFromInstance(this.adopt(node, frame.diagnostics, address, false));
-      return result;
-    }
-    this.report(node, frame.diagnostics, address);
-    return hasErrors(frame.diagnostics) ? undefined : result;
+    return whenReady(attempt(this.context, frame, node.range, work), (result) => {
+      if (frame.diagnostics.length === 0) return result;
+      if (this.context.survivesErrors && result !== undefined && !frame.diagnostics.some(isLimitDiagnostic)) {
+        this.log.addFromInstance(this.adopt(node, frame.diagnostics, address, false));
+        return result;
+      }
+      this.report(node, frame.diagnostics, address);
+      return hasErrors(frame.diagnostics) ? undefined : result;
+    });
   }
 
   report(node: Node, diagnostics: readonly Diagnostic[], address?: InstanceAddress): void {

@@ -1,8 +1,10 @@
 import { distinctDiagnostics, error, hasErrors, type Diagnostic } from '../../language/diagnostics';
+import type { DesiredInstance } from '../eval/glue';
+import { undeclaredInputs } from '../eval/inputs';
+import type { Validator } from '../eval/validation';
 import { createPlan } from '../plan/planner';
 import type { PlanOptions, RunControls } from '../plan/request';
 import type { SavedPlan } from '../plan/saved/plan-file';
-import { undeclaredInputs } from '../eval/inputs';
 import { validateInstance } from '../plan/validation';
 import { ProviderPool } from '../providers/pool';
 import type { StateFile } from '../state/format/read';
@@ -34,10 +36,18 @@ export async function planProject(
       signal: options.signal,
     });
     if (!evaluator) return { diagnostics };
-    const faults = await evaluator.validate((desired) => validateInstance(providers, desired));
-    if (hasErrors(faults))
+    const askProvider: Validator<DesiredInstance> = (desired) => validateInstance(providers, desired);
+    const plansEverything = (options.mode ?? 'normal') === 'normal' && !options.targets?.length;
+    let faults = await (plansEverything ? evaluator.validateBeforePlan(askProvider) : evaluator.validate(askProvider));
+    const result = hasErrors(faults)
+      ? undefined
+      : await createPlan({ ...options, now: site.now, configuration, evaluator, providers, state });
+    // An invalid configuration has no plan, and all its faults are reported, whichever pass came upon the first.
+    if (plansEverything && result?.plan.errored !== false && !options.signal?.aborted)
+      faults = await evaluator.validate(askProvider);
+    if (!result || hasErrors(faults)) {
       return { diagnostics: [...diagnostics, ...undeclaredInputs(inputs, configuration.root.module), ...faults] };
-    const result = await createPlan({ ...options, now: site.now, configuration, evaluator, providers, state });
+    }
     const ephemeralVariables = [...inputs.keys()].filter((name) => variables.get(name)?.ephemeral);
     const origin = {
       time,

@@ -1,7 +1,10 @@
 import { WILDCARD, formatInstance, isPlaceholder, type InstanceAddress } from '../addresses/addresses';
+import { formatProviderConfig, type ProviderConfigAddress } from '../addresses/provider-address';
 import { nearestResources, stateDependencies } from '../eval/dependencies';
 import type { DeclaredResource, DesiredInstance, ProviderOracle } from '../eval/glue';
 import { isTargeted } from '../eval/targets';
+import { whenReady, type Eventually } from '../eventually';
+import type { Started } from '../providers/pool';
 import type { DeferralReason } from '../providers/provider';
 import type { State } from '../state/state';
 import { Ledger } from './ledger';
@@ -21,6 +24,7 @@ export class PlanContext {
   /** Set once evaluation has begun. */
   oracle!: ProviderOracle;
   private readonly createdFirst: ReadonlySet<string>;
+  private readonly started = new Map<string, Eventually<Started>>();
   private readonly replaced: ReadonlySet<string>;
 
   /** `state` has been moved, and is refreshed as the plan goes. */
@@ -36,13 +40,26 @@ export class PlanContext {
     this.replaced = new Set(request.replace?.map(formatInstance));
   }
 
-  async subject(options: Omit<SubjectOptions, 'deferralAllowed' | 'onProgress'>): Promise<Subject> {
-    const { providers, allowDeferral = false, symbolic, onProgress } = this.request;
-    const address = options.providerAddress;
-    const started = await (address.key === WILDCARD && !symbolic
-      ? providers.unconfigured(address.source)
-      : providers.configured(address, this.oracle, allowDeferral));
-    return new Subject({ ...options, deferralAllowed: allowDeferral, onProgress }, started);
+  subject(options: Omit<SubjectOptions, 'deferralAllowed' | 'onProgress'>): Eventually<Subject> {
+    const { allowDeferral: deferralAllowed = false, onProgress } = this.request;
+    const { address, deposed, providerAddress, desired, declaration } = options;
+    const all = { address, deposed, providerAddress, desired, declaration, deferralAllowed, onProgress };
+    return whenReady(this.startProvider(providerAddress), (started) => new Subject(all, started));
+  }
+
+  /** Once a provider has started, nothing has to wait for it. */
+  private startProvider(address: ProviderConfigAddress): Eventually<Started> {
+    const { providers, allowDeferral = false, symbolic } = this.request;
+    const name = formatProviderConfig(address);
+    const known = this.started.get(name);
+    if (known) return known;
+    const starting =
+      address.key === WILDCARD && !symbolic
+        ? providers.unconfigured(address.source)
+        : providers.configured(address, this.oracle, allowDeferral);
+    const recorded = starting.then((started) => (this.started.set(name, started), started));
+    this.started.set(name, recorded);
+    return recorded;
   }
 
   previousAddress(address: InstanceAddress): InstanceAddress | undefined {

@@ -6,7 +6,8 @@ import { NULL, SENSITIVE, deepMarks, type Value } from '../../language/values/va
 import { BUILTIN_PROVIDER } from '../addresses/provider-address';
 import type { Lifecycle } from '../config/module';
 import type { DesiredInstance } from '../eval/glue';
-import type { DeferralReason, RemoteObject } from '../providers/provider';
+import { whenReady, type Eventually } from '../eventually';
+import type { DeferralReason, Provider, RemoteObject } from '../providers/provider';
 import { ignoreChanges } from './objects/ignore-changes';
 import { proposeObject, withEmptyBlocks, withoutWriteOnly } from './objects/proposed';
 import { planFault } from './objects/valid-plan';
@@ -23,11 +24,11 @@ export interface Difference {
   readonly deferred: DeferralReason | undefined;
 }
 
-export async function planCreation(
+export function planCreation(
   subject: Subject,
   desired: DesiredInstance,
   replaces?: RemoteObject,
-): Promise<Difference> {
+): Eventually<Difference> {
   const prior = { value: subject.absent, private: replaces?.private };
   return askProvider(subject, prior, desired.config, { replaces });
 }
@@ -53,26 +54,45 @@ export async function planUpdate(
   return { ...update, action: same ? 'no-op' : 'update' };
 }
 
-async function askProvider(
+function askProvider(
   subject: Subject,
   prior: RemoteObject,
   marked: Value,
   { replaces, ignored = [] }: { replaces?: RemoteObject; ignored?: Lifecycle['ignoreChanges'] },
-): Promise<Difference> {
+): Eventually<Difference> {
   const block = subject.schema?.block;
   const before = subject.bare(prior.value);
   const config = subject.bare(marked);
   const stored = block ? withoutWriteOnly(block, config) : config;
   const proposed = block ? proposeObject(block, before, stored) : config;
-  const answer = subject.accept(
-    await subject.provider.planChange({
-      ...subject.request,
-      prior: { ...prior, value: before },
-      replaces: replaces && { ...replaces, value: subject.bare(replaces.value) },
-      config,
-      proposed,
-    }),
+  const planning = subject.provider.planChange({
+    prior: { ...prior, value: before },
+    replaces: replaces && { ...replaces, value: subject.bare(replaces.value) },
+    config,
+    proposed,
+    ...subject.request,
+  });
+  return whenReady(planning, (answer) =>
+    readAnswer(subject, subject.accept(answer), { before, marked, config, stored, ignored }),
   );
+}
+
+/** What a provider was asked to plan. */
+interface Question {
+  readonly before: Value;
+  /** The configuration with its marks, without them, and also without its write-only arguments. */
+  readonly marked: Value;
+  readonly config: Value;
+  readonly stored: Value;
+  readonly ignored: Lifecycle['ignoreChanges'];
+}
+
+function readAnswer(
+  subject: Subject,
+  answer: Awaited<ReturnType<Provider['planChange']>>,
+  { before, marked, config, stored, ignored }: Question,
+): Difference {
+  const block = subject.schema?.block;
   const { object, requiresReplace = [], legacyTypeSystem = false, deferred } = answer;
   if (!object || object.value.kind === 'null') subject.blame('Provider produced invalid plan', 'no object was planned');
   let value: Value = object.value;

@@ -1,3 +1,5 @@
+import type { Eventually } from '../eventually';
+
 /** Lets a fixed number of tasks run at once, in the order of their arrival. */
 export class Limiter {
   private readonly waiting: (() => void)[] = [];
@@ -5,13 +7,23 @@ export class Limiter {
 
   constructor(private free: number) {}
 
-  async run<T>(task: () => Promise<T>): Promise<T> {
-    if (this.free > 0) this.free--;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+  /** A task that need not wait, for its turn or by itself, gives its result at once. */
+  run<T>(task: () => Promise<T>): Promise<T>;
+  run<T>(task: () => Eventually<T>): Eventually<T>;
+  run<T>(task: () => Eventually<T>): Eventually<T> {
+    if (this.free === 0)
+      return new Promise<void>((resolve) => this.waiting.push(resolve)).then(() => this.runNow(task));
+    this.free--;
+    return this.runNow(task);
+  }
+
+  private runNow<T>(task: () => Eventually<T>): Eventually<T> {
+    let outcome: Eventually<T> | undefined;
     try {
-      return await task();
+      outcome = task();
+      return outcome instanceof Promise ? outcome.finally(() => this.release()) : outcome;
     } finally {
-      this.release();
+      if (!(outcome instanceof Promise)) this.release();
     }
   }
 

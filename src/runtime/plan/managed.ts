@@ -2,7 +2,8 @@
 import { compareText } from '../../language/text';
 import { UNKNOWN, stringValue, unknownValue, type Value } from '../../language/values/value';
 import { WILDCARD, formatInstance, isPlaceholder } from '../addresses/addresses';
-import type { DesiredInstance } from '../eval/glue';
+import type { DesiredInstance, ImportRequest } from '../eval/glue';
+import { whenReady, type Eventually } from '../eventually';
 import type { DeferralReason } from '../providers/provider';
 import type { PlanContext } from './context';
 import { planCreation, planUpdate, type Difference } from './difference';
@@ -14,32 +15,60 @@ import type { Subject } from './subject';
 import { isTriggered } from './triggers';
 
 /** Gives the value that expressions see. */
-export async function planManaged(context: PlanContext, subject: Subject, desired: DesiredInstance): Promise<Value> {
-  const { address, resource } = desired;
-  const { state, request, ledger } = context;
+export function planManaged(context: PlanContext, subject: Subject, desired: DesiredInstance): Eventually<Value> {
+  const { address } = desired;
+  const { state, request } = context;
   if (desired.provider.key === WILDCARD && !request.symbolic) return deferUnplanned(context, subject, desired);
+  if (request.adopted && formatInstance(request.adopted.address) === subject.name)
+    return adopt(context, subject, request.adopted.id);
   const stored = state.object(address);
-  if (request.adopted && formatInstance(request.adopted.address) === subject.name) {
-    const { object } = await importObject(context, subject, {
-      id: stringValue(request.adopted.id),
-      identity: undefined,
-    });
-    if (object) state.setObject(address, encodeObject(subject, object));
-    return object?.value ?? UNKNOWN;
-  }
   const importing = stored || context.mode !== 'normal' || isPlaceholder(address) ? undefined : desired.importing;
-  let prior: Prior = {};
-  if (stored) prior = await refreshObject(context, subject, stored);
-  else if (importing) prior = await importObject(context, subject, importing);
-  if (context.mode !== 'normal') {
+  const reading: Eventually<Prior> = stored
+    ? refreshObject(context, subject, stored)
+    : importing
+      ? importObject(context, subject, importing)
+      : {};
+  return whenReady(reading, (prior) => {
+    if (context.mode === 'normal') {
+      const deciding = decide(context, subject, desired, prior, stored?.tainted === true);
+      return whenReady(deciding, (decision) => recordChange(context, subject, desired, { prior, importing }, decision));
+    }
     if (prior.object) recordRelations(context, desired, true);
     return prior.object?.value ?? (subject.schema ? unknownValue(subject.type) : UNKNOWN);
-  }
+  });
+}
 
-  const { difference, reason } = await decide(context, subject, desired, prior, stored?.tainted === true);
+/** For the `import` command. */
+async function adopt(context: PlanContext, subject: Subject, id: string): Promise<Value> {
+  const { object } = await importObject(context, subject, { id: stringValue(id), identity: undefined });
+  if (object) context.state.setObject(subject.address, encodeObject(subject, object));
+  return object?.value ?? UNKNOWN;
+}
+
+interface Decision {
+  readonly difference: Difference;
+  readonly reason?: ActionReason;
+}
+
+/** `prior` came from the state, unless `importing` is set. */
+function recordChange(
+  context: PlanContext,
+  subject: Subject,
+  desired: DesiredInstance,
+  { prior, importing }: { readonly prior: Prior; readonly importing: ImportRequest | undefined },
+  { difference, reason }: Decision,
+): Value {
+  const { address, resource } = desired;
+  const { state, ledger } = context;
+
   const createBeforeDestroy = context.createsBeforeDestroying(resource);
+  const { previousAddress, deposed, provider, schemaVersion } = context.changeOf(subject);
   const change: ResourceChange = {
-    ...context.changeOf(subject),
+    address,
+    previousAddress,
+    deposed,
+    provider,
+    schemaVersion,
     action: difference.action === 'replace' ? replacement(desired, createBeforeDestroy) : difference.action,
     reason,
     before: prior.object?.value ?? subject.absent,
@@ -54,7 +83,7 @@ export async function planManaged(context: PlanContext, subject: Subject, desire
     const dependencies = change.action === 'no-op' ? context.dependenciesOf(resource) : [];
     state.setObject(address, encodeObject(subject, prior.object, { dependencies }));
   }
-  if (stored && prior.object) recordRelations(context, desired, change.action !== 'no-op');
+  if (!importing && prior.object) recordRelations(context, desired, change.action !== 'no-op');
   ledger.record(change, deferral);
   if (
     !deferral &&
@@ -67,24 +96,27 @@ export async function planManaged(context: PlanContext, subject: Subject, desire
   return change.after;
 }
 
-async function decide(
+function decide(
   context: PlanContext,
   subject: Subject,
   desired: DesiredInstance,
   { object }: Prior,
   tainted: boolean,
-): Promise<{ difference: Difference; reason?: ActionReason }> {
+): Eventually<Decision> {
   const triggered = isTriggered(context, subject, desired.replaceTriggers);
   const byTriggers = triggered ? 'replace_by_triggers' : undefined;
-  if (!object) return { difference: await planCreation(subject, desired), reason: byTriggers };
+  if (!object) return whenReady(planCreation(subject, desired), (difference) => ({ difference, reason: byTriggers }));
   if (tainted) {
-    const creation = await planCreation(subject, desired, object);
-    return { difference: { ...creation, action: 'replace' }, reason: byTriggers ?? 'replace_because_tainted' };
+    return whenReady(planCreation(subject, desired, object), (creation): Decision => ({
+      difference: { ...creation, action: 'replace' },
+      reason: byTriggers ?? 'replace_because_tainted',
+    }));
   }
   const requested = context.isReplacedByRequest(desired.address);
-  const difference = await planUpdate(subject, desired, object, triggered || requested);
-  if (difference.action !== 'replace') return { difference };
-  return { difference, reason: byTriggers ?? (requested ? 'replace_by_request' : 'replace_because_cannot_update') };
+  const reason = byTriggers ?? (requested ? 'replace_by_request' : 'replace_because_cannot_update');
+  return planUpdate(subject, desired, object, triggered || requested).then((difference) =>
+    difference.action === 'replace' ? { difference, reason } : { difference },
+  );
 }
 
 function replacement({ resource }: DesiredInstance, createBeforeDestroy: boolean): Action {

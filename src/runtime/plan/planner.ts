@@ -12,6 +12,7 @@ import type { Value } from '../../language/values/value';
 import { compareInstances, formatInstance } from '../addresses/addresses';
 import type { DesiredInstance, InstanceResult, ProviderOracle } from '../eval/glue';
 import type { PlanningResult } from '../eval/planning';
+import { whenReady, type Eventually } from '../eventually';
 import { PlanContext } from './context';
 import { narrowCreateBeforeDestroy } from './create-before-destroy';
 import { planData } from './data';
@@ -145,25 +146,37 @@ function asDiagnostics(failure: unknown): Diagnostic[] {
   throw failure;
 }
 
-async function planInstance(
+function planInstance(
   context: PlanContext,
   ephemerals: Ephemerals,
   desired: DesiredInstance,
-): Promise<InstanceResult> {
+): Eventually<InstanceResult> {
   const { address, provider, resource, config } = desired;
+  const { request, limiter } = context;
+  const validateAndPlan = (subject: Subject): Eventually<Value> => {
+    if (request.signal?.aborted) subject.abandon();
+    const isUnread = context.skipsArguments && address.mode === 'managed';
+    return whenReady(
+      isUnread ? {} : subject.provider.validateResource(address.mode, address.type, subject.bare(config)),
+      (answer) => {
+        subject.accept(answer);
+        if (address.mode === 'ephemeral') return planEphemeral(context, ephemerals, subject, desired);
+        return (address.mode === 'data' ? planData : planManaged)(context, subject, desired);
+      },
+    );
+  };
   context.ledger.visit(desired);
-  const subject = await context.subject({ address, providerAddress: provider, desired, declaration: resource.config });
-  const value = await context.limiter.run(() =>
-    subject.attempt(async () => {
-      if (context.request.signal?.aborted) subject.abandon();
-      if (!context.skipsArguments || address.mode !== 'managed') {
-        subject.accept(await subject.provider.validateResource(address.mode, address.type, subject.bare(config)));
-      }
-      if (address.mode === 'ephemeral') return planEphemeral(context, ephemerals, subject, desired);
-      return (address.mode === 'data' ? planData : planManaged)(context, subject, desired);
-    }),
+  return whenReady(
+    context.subject({ address, providerAddress: provider, desired, declaration: resource.config }),
+    (subject) =>
+      whenReady(
+        limiter.run(() => subject.attempt(() => validateAndPlan(subject))),
+        (value) => ({
+          value: value && (request.expose?.(value, desired) ?? value),
+          diagnostics: subject.diagnostics,
+        }),
+      ),
   );
-  return { value: value && (context.request.expose?.(value, desired) ?? value), diagnostics: subject.diagnostics };
 }
 
 async function planEphemeral(

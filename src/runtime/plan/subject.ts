@@ -7,6 +7,7 @@ import { formatInstance, type InstanceAddress } from '../addresses/addresses';
 import type { ProviderConfigAddress } from '../addresses/provider-address';
 import type { Resource } from '../config/module';
 import type { DesiredInstance } from '../eval/glue';
+import type { Eventually } from '../eventually';
 import { rangeAt } from '../providers/argument-range';
 import type { Started } from '../providers/pool';
 import type { Answer, InstanceRequest, Provider, ProviderDiagnostic } from '../providers/provider';
@@ -16,6 +17,10 @@ import type { Progress, ProgressListener } from './events';
 
 /** Ends the work on one object. Its cause is among the subject's diagnostics, or was reported before. */
 class Abandoned extends Error {}
+
+function unlessAbandoned(failure: unknown): undefined {
+  if (!(failure instanceof Abandoned)) throw failure;
+}
 
 export interface SubjectOptions {
   readonly address: InstanceAddress;
@@ -70,16 +75,16 @@ export class Subject {
   }
 
   /** Gives `undefined` if the provider is not to be had, or the work met an error. */
-  async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
+  attempt<T>(work: () => Eventually<T>): Eventually<T | undefined> {
     if (!this.started.provider) return undefined;
     try {
       if (this.started.schema && !this.schema) {
         this.fail('Unsupported resource type', `The provider of ${this.name} has no type "${this.address.type}".`);
       }
-      return await work();
+      const outcome = work();
+      return outcome instanceof Promise ? outcome.catch(unlessAbandoned) : outcome;
     } catch (failure) {
-      if (failure instanceof Abandoned) return undefined;
-      throw failure;
+      return unlessAbandoned(failure);
     }
   }
 

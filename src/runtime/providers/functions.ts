@@ -6,11 +6,15 @@ import { stringifyJson } from '../../language/values/json-text';
 import { orderKey } from '../../language/values/set';
 import { DYNAMIC } from '../../language/values/types';
 import { isWhollyKnown, unknownValue, type Value } from '../../language/values/value';
+import { Limiter } from '../plan/limiter';
 import type { Started } from './pool';
 import type { Provider } from './provider';
 import type { FunctionSignature } from './schema';
 
 type Result = Awaited<ReturnType<Provider['callFunction']>>;
+
+/** A loop asks for all of its answers together. */
+const CALLS_AT_ONCE = 32;
 
 export function providerFunctions({ provider, schema }: Started): ReadonlyMap<string, LanguageFunction> {
   const signatures = (provider && schema?.functions) ?? [];
@@ -24,6 +28,7 @@ function remoteFunction(
   { parameters, variadic, returns }: FunctionSignature,
 ): LanguageFunction {
   const results = new Map<string, Result | Promise<unknown>>();
+  const limiter = new Limiter(CALLS_AT_ONCE);
   const untyped = (parameter: Parameter): Parameter => ({ ...parameter, allowDynamic: true });
   return {
     parameters: parameters.map(untyped),
@@ -39,10 +44,10 @@ function remoteFunction(
       if (!results.has(key))
         results.set(
           key,
-          provider.callFunction(name, args).then((result) => results.set(key, result)),
+          limiter.run(() => provider.callFunction(name, args)).then((result) => results.set(key, result)),
         );
       const result = results.get(key)!;
-      if (result instanceof Promise) throw new Suspension(result);
+      if (result instanceof Promise) throw new Suspension(result, true);
       if (result.value) return result.value;
       const reason = (result.diagnostics ?? []).map(({ detail }) => detail.replace(/\.$/, '')).join('; ');
       const { faultyArgument = args.length } = result;

@@ -6,6 +6,7 @@ import type { Value } from '../../language/values/value';
 import type { InstanceAddress, ResourceMode } from '../addresses/addresses';
 import type { ProviderSource } from '../addresses/provider-address';
 import type { DesiredInstance } from '../eval/glue';
+import type { Eventually } from '../eventually';
 import type { ProviderSchema } from './schema';
 
 /** Why a change has to wait for another round, in the words of the JSON plan. */
@@ -104,7 +105,7 @@ export interface Provider {
   /** `schema` is absent for a provider that has none: any resource type is then accepted, and nothing is checked. */
   getSchema(): Promise<Answer<{ schema: ProviderSchema }>>;
   validateConfig(config: Value): Promise<Answer>;
-  validateResource(mode: ResourceMode, type: string, config: Value): Promise<Answer>;
+  validateResource(mode: ResourceMode, type: string, config: Value): Eventually<Answer>;
   callFunction(name: string, args: readonly Value[]): Promise<Answer<{ value: Value; faultyArgument: number }>>;
   configure(config: Value, deferralAllowed: boolean): Promise<Answer>;
 
@@ -116,7 +117,9 @@ export interface Provider {
   importResource(
     request: InstanceRequest & { readonly id?: string; readonly identity?: Value },
   ): Promise<Answer<{ objects: readonly RemoteObject[] } & Deferrable>>;
-  planChange(request: PlanChangeRequest): Promise<Answer<Changed & Deferrable & { requiresReplace: readonly Path[] }>>;
+  planChange(
+    request: PlanChangeRequest,
+  ): Eventually<Answer<Changed & Deferrable & { requiresReplace: readonly Path[] }>>;
   /** An answer with errors may still have an object, which says how far the change got. */
   applyChange(request: ApplyChangeRequest): Promise<Answer<Changed>>;
   readData(request: ReadDataRequest): Promise<Answer<{ value: Value } & Deferrable>>;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { LockInfo, StateStore } from './backends/backend';
+import { LockLost, type LockInfo, type StateStore } from './backends/backend';
 import { describeLock, newLockInfo } from './backends/lock-info';
 import { failingAs, fault, reasonOf } from './fault';
 
@@ -44,6 +44,7 @@ async function releaseLock(store: StateStore, id: string): Promise<void> {
   try {
     await store.unlock();
   } catch (cause) {
+    if (cause instanceof LockLost) throw fault(TITLE, cause.message);
     const advice = `If it stays locked, run "planwright force-unlock ${id}".`;
     throw fault('Error releasing the state lock', `${store.name}: ${reasonOf(cause)} ${advice}`);
   }

@@ -27,8 +27,9 @@ export class BuiltinProvider implements Provider {
     return Promise.resolve({});
   }
 
-  async validateResource(mode: ResourceMode, _type: string, config: Value): Promise<Answer> {
-    return mode === 'data' ? { diagnostics: (await import('./remote-state')).validateRemoteState(config) } : {};
+  validateResource(mode: ResourceMode, _type: string, config: Value): Reply<'validateResource'> {
+    if (mode !== 'data') return {};
+    return import('./remote-state').then(({ validateRemoteState }) => ({ diagnostics: validateRemoteState(config) }));
   }
 
   callFunction(name: string): Promise<Answer> {
@@ -57,7 +58,7 @@ export class BuiltinProvider implements Provider {
 
   planChange({ prior, proposed }: Request<'planChange'>): Reply<'planChange'> {
     const { planned, requiresReplace } = planData(prior.value, proposed);
-    return Promise.resolve({ object: { value: planned }, requiresReplace });
+    return { object: { value: planned }, requiresReplace };
   }
 
   applyChange({ planned }: Request<'applyChange'>): Reply<'applyChange'> {

@@ -127,7 +127,7 @@ export class PluginProvider implements Provider {
     }));
   }
 
-  async planChange(request: RequestTo<'planChange'>): AnswerOf<'planChange'> {
+  async planChange(request: RequestTo<'planChange'>): Promise<Awaited<AnswerOf<'planChange'>>> {
     const { schema, common, pack } = this.about(request);
     const { prior, proposed, config } = request;
     if (proposed.kind === 'null' && !this.description.capabilities.planDestroy)

@@ -26,6 +26,9 @@ export interface LockInfo {
 /** `holder` is absent where the lock does not say whose it is. */
 export type LockAttempt = { readonly acquired: true } | { readonly acquired: false; readonly holder?: LockInfo };
 
+/** Thrown by `unlock` where the lock turns out not to have been held. The message is for the user. */
+export class LockLost extends Error {}
+
 /** The state of one workspace, as bytes. */
 export interface StateStore {
   /** For messages: a path, or a URL without credentials. */

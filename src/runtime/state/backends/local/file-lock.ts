@@ -2,7 +2,7 @@ import { mkdir, rm, stat, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { fault } from '../../fault';
 import { unlessMissing } from '../../files';
-import type { LockAttempt, LockInfo } from '../backend';
+import { LockLost, type LockAttempt, type LockInfo } from '../backend';
 import { checkLockId } from '../lock-info';
 import { hasKernelLocks, takeKernelLock } from './kernel-lock';
 import { LockRecord } from './lock-record';
@@ -14,6 +14,8 @@ export class FileLock {
   private files: FileHandle[] = [];
   private createdFile = false;
   private id: string | undefined;
+  /** Whether the kernel's lock, which `acquireAhead` did not wait for, was had. */
+  private confirmation: Promise<boolean> | undefined;
 
   constructor(
     private readonly path: string,
@@ -25,11 +27,30 @@ export class FileLock {
   async acquire(info: LockInfo): Promise<LockAttempt> {
     await mkdir(dirname(this.path), { recursive: true });
     try {
-      if ((await this.lockFile()) && (await this.claimRecord(info))) this.id = info.ID;
+      const acquired =
+        (info.Operation === 'plan' && (await this.acquireAhead(info))) ||
+        ((await this.lockFile()) && (await this.claimRecord(info)));
+      if (acquired) this.id = info.ID;
     } finally {
       if (this.id === undefined) await this.unlockFile();
     }
     return this.id === undefined ? { acquired: false, holder: (await this.record.read())?.holder } : { acquired: true };
+  }
+
+  /**
+   * A plan writes no state, and every holder leaves a record. So where there is none it starts at once, while the
+   * kernel's lock is being taken, and `release` fails if another process came first.
+   */
+  private async acquireAhead(info: LockInfo): Promise<boolean> {
+    if (!hasKernelLocks() || !(await this.record.create(info, true))) return false;
+    await new Promise<void>((started) => {
+      this.confirmation = this.lockFile(started);
+      this.confirmation.then(
+        () => started(),
+        () => started(),
+      );
+    });
+    return true;
   }
 
   /** Extends the lock to the file that is about to replace the state. */
@@ -42,8 +63,12 @@ export class FileLock {
   }
 
   async release(): Promise<void> {
+    const { confirmation } = this;
+    this.confirmation = undefined;
     try {
+      const confirmed = (await confirmation?.catch(() => false)) ?? true;
       if ((await this.record.read())?.owner?.id === this.id) await this.record.remove();
+      if (!confirmed) throw new LockLost('Another process locked the state just as this plan began. Plan again.');
     } finally {
       this.id = undefined;
       await this.unlockFile();
@@ -61,10 +86,10 @@ export class FileLock {
   }
 
   /** False if another process has the kernel's lock. */
-  private async lockFile(): Promise<boolean> {
+  private async lockFile(onStarted?: () => void): Promise<boolean> {
     while (hasKernelLocks()) {
       const missing = !(await unlessMissing(stat(this.path)));
-      const lock = await takeKernelLock(this.path);
+      const lock = await takeKernelLock(this.path, onStarted);
       if (lock === 'held') return false;
       this.createdFile = missing;
       if (lock === 'unavailable') break;

@@ -23,13 +23,14 @@ export function hasKernelLocks(): boolean {
   return process.platform === 'linux' && ARCHITECTURES.includes(process.arch) && existsSync(PERL);
 }
 
-/** Creates the file if it is not there. Closing the handle releases the lock. */
-export async function takeKernelLock(path: string): Promise<KernelLock> {
+/** Creates the file if it is not there. Closing the handle releases the lock. `onStarted` is called once Perl runs. */
+export async function takeKernelLock(path: string, onStarted?: () => void): Promise<KernelLock> {
   const file = await open(path, 'a');
   const status = await new Promise<number | null>((resolve) => {
     spawn(PERL, ['-e', SCRIPT], { stdio: [file.fd, 'ignore', 'ignore'], env: {}, detached: true })
       .on('error', () => resolve(null))
       .on('exit', resolve);
+    onStarted?.();
   });
   if (status === 0) return file;
   await file.close();
