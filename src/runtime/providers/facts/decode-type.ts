@@ -69,7 +69,8 @@ function decodeEdit([, flags, details]: StoredMember): EditFacts {
   return {
     replaces: has('replacesAlways') ? 'always' : has('replacesSometimes') ? 'sometimes' : 'never',
     replacesWhen: details?.when,
-    conditionSuffices: has('conditionSuffices'),
+    certainWhen: details?.certainWhen,
+    prerequisite: details?.prerequisite,
     replacesOnCount: has('replacesOnCount'),
     normalized: details?.normalized,
     keptWhenOmitted: has('optional') && has('computed') && !hasDefault,

@@ -19,6 +19,7 @@ export type Primitive = string | number | boolean;
 
 /** A kind of edit. Null, `""`, `0`, `false` and an empty collection count as empty. */
 export type ReplaceCondition =
+  /** Like `increased`, between two numbers, versions or quantities that are not empty. */
   | 'decreased'
   | 'increased'
   /** From empty to not empty. */
@@ -31,14 +32,18 @@ export type ReplaceCondition =
   | 'element-removed'
   /** An EC2 instance type gives way to one for another processor architecture. */
   | 'other-architecture'
-  | { readonly from: readonly Primitive[] }
-  | { readonly to: readonly Primitive[] };
+  /** To anything but null. */
+  | 'configured'
+  | { readonly from: StringClass; readonly to: StringClass };
 
-/** Which differences a provider disregards: of letter case, of JSON layout, or `other` ones that we cannot name. */
-export type Normalization = 'case' | 'json' | 'other';
+/** Null and `false` count as `""`, `true` as `"true"`, and letter case does not count. */
+export type StringClass = { readonly oneOf: readonly string[] } | { readonly noneOf: readonly string[] };
 
-/** What an edit of an attribute or a nested block does. */
-export interface EditFacts {
+/** Which differences a provider disregards: of letter case, also of spaces, of JSON layout, or ones we cannot name. */
+export type Normalization = 'case' | 'case-and-spaces' | 'json' | 'other';
+
+/** Which edits of an attribute or a nested block replace the object. */
+export interface ReplacementFacts {
   /**
    * For an attribute, a change anywhere in its value counts. For a nested block see `replacesOnCount` too: with that,
    * only adding and removing blocks counts, and an edit within one is up to the facts of its own attributes.
@@ -46,8 +51,20 @@ export interface EditFacts {
   readonly replaces: Replaces;
   /** With `sometimes`: only these edits can replace. `replacementFor` applies them. */
   readonly replacesWhen?: readonly ReplaceCondition[];
-  /** With `replacesWhen`: those edits are certain to replace. */
-  readonly conditionSuffices?: boolean;
+  /** Those of `replacesWhen` that are certain to replace. */
+  readonly certainWhen?: readonly ReplaceCondition[];
+}
+
+/** An edit replaces only while another argument, at the top of the resource, has one of some values. */
+export interface Prerequisite extends ReplacementFacts {
+  readonly argument: string;
+  readonly is: StringClass;
+}
+
+/** What an edit of an attribute or a nested block does. */
+export interface EditFacts extends ReplacementFacts {
+  /** With `sometimes`. Its own facts hold when it is met. `givenArgument` applies it. */
+  readonly prerequisite?: Prerequisite;
   /** Where the members have facts of their own: `replaces` is only about their number (the plugin SDK's ForceNew). */
   readonly replacesOnCount?: boolean;
   readonly normalized?: Normalization;

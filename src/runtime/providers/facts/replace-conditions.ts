@@ -1,5 +1,5 @@
 import { ExactNumber, isJsonArray, isJsonObject, stringifyJson, type Json } from '../../../language/values/json-text';
-import type { EditFacts, ReplaceCondition, Replaces } from './model';
+import type { EditFacts, ReplaceCondition, Replaces, StringClass } from './model';
 
 /**
  * Whether an edit replaces the object, given the old and new values, which differ and are wholly known. Put defaults in
@@ -7,17 +7,23 @@ import type { EditFacts, ReplaceCondition, Replaces } from './model';
  */
 export function replacementFor(facts: EditFacts, before: Json, after: Json): Replaces {
   if (facts.replaces !== 'sometimes' || !facts.replacesWhen) return facts.replaces;
-  const answers = facts.replacesWhen.map((condition) => holds(condition, before, after));
-  if (answers.every((answer) => answer === false)) return 'never';
-  return facts.conditionSuffices && answers.includes(true) ? 'always' : 'sometimes';
+  if (facts.certainWhen?.some((condition) => holds(condition, before, after))) return 'always';
+  return facts.replacesWhen.every((condition) => holds(condition, before, after) === false) ? 'never' : 'sometimes';
+}
+
+/** Settles a prerequisite, given the old and new values of its argument, wholly known and with defaults put in. */
+export function givenArgument<Facts extends EditFacts>(facts: Facts, before: Json, after: Json): Facts {
+  const { prerequisite } = facts;
+  if (!prerequisite || isIn(prerequisite.is, before) !== isIn(prerequisite.is, after)) return facts;
+  const { replaces, replacesWhen, certainWhen } = prerequisite;
+  return { ...facts, replaces: isIn(prerequisite.is, after) ? replaces : 'never', replacesWhen, certainWhen };
 }
 
 /** `undefined` if these values do not tell. */
 function holds(condition: ReplaceCondition, before: Json, after: Json): boolean | undefined {
-  if (typeof condition === 'object') {
-    const [values, value] = 'from' in condition ? [condition.from, before] : [condition.to, after];
-    return value === null ? undefined : values.some((each) => each === value);
-  }
+  if (condition === 'configured') return after !== null;
+  if (isEmpty(before) && isEmpty(after)) return undefined;
+  if (typeof condition === 'object') return isIn(condition.from, before) && isIn(condition.to, after);
   switch (condition) {
     case 'set':
       return isEmpty(before) && !isEmpty(after);
@@ -38,20 +44,32 @@ function holds(condition: ReplaceCondition, before: Json, after: Json): boolean 
   }
 }
 
+function isIn(strings: StringClass, value: Json): boolean {
+  const text = typeof value === 'string' || value === true ? String(value).toLowerCase() : '';
+  const listed = ('oneOf' in strings ? strings.oneOf : strings.noneOf).some((each) => each.toLowerCase() === text);
+  return listed === 'oneOf' in strings;
+}
+
 function isEmpty(value: Json): boolean {
   if (isJsonArray(value)) return value.length === 0;
   return isJsonObject(value) ? Object.keys(value).length === 0 : !value;
 }
 
 function isLess(a: Json, b: Json): boolean | undefined {
+  if (isEmpty(a) || isEmpty(b)) return false;
   const [left, right] = [magnitude(a), magnitude(b)];
-  return Number.isNaN(left) || Number.isNaN(right) ? undefined : left < right;
+  const place = left.findIndex((part, index) => part !== right[index]);
+  return place < 0 || place >= right.length ? undefined : left[place]! < right[place]!;
 }
 
-function magnitude(value: Json): number {
-  if (isJsonArray(value)) return value.length;
-  if (value instanceof ExactNumber) return Number(stringifyJson(value));
-  return typeof value === 'number' || (typeof value === 'string' && value !== '') ? Number(value) : NaN;
+/** The numbers to compare it by, most significant first: one for `10Gi`, three for `2.8.1`. */
+function magnitude(value: Json): number[] {
+  if (isJsonArray(value)) return [value.length];
+  if (isJsonObject(value)) return Object.keys(value).length === 1 ? magnitude(Object.values(value)[0]!) : [];
+  if (typeof value !== 'string') return [Number(value instanceof ExactNumber ? value.text : value)];
+  const [, amount, prefix, binary] = /^([\d.]+)([KMGTP])(i?)$/i.exec(value) ?? [];
+  if (prefix) return [Number(amount) * (binary ? 1024 : 1000) ** ('KMGTP'.indexOf(prefix.toUpperCase()) + 1)];
+  return Array.from(value.match(/\d+/g) ?? [], Number);
 }
 
 function losesElement(before: Json, after: Json): boolean | undefined {

@@ -4,7 +4,7 @@
  */
 import type { Json } from '../../../language/values/json-text';
 import type { Nesting } from '../schema';
-import type { Normalization, Primitive, ReplaceCondition } from './model';
+import type { Normalization, Prerequisite, Primitive, ReplaceCondition } from './model';
 
 /** An entry of `tables/index.json`. */
 export interface TableEntry {
@@ -29,13 +29,14 @@ export const FLAGS = {
   replacesAlways: 'A',
   replacesSometimes: 'S',
   replacesOnCount: 'N',
-  conditionSuffices: 'C',
 } as const;
 
 export interface StoredDetails {
   readonly default?: Primitive;
   readonly normalized?: Normalization;
   readonly when?: readonly ReplaceCondition[];
+  readonly certainWhen?: readonly ReplaceCondition[];
+  readonly prerequisite?: Prerequisite;
   /** For a member that holds objects: the place of their members in `StoredType.blocks`. */
   readonly of?: number;
   /** How those objects are written, if not as blocks: as nested attributes, or as either a value or blocks. */

@@ -1,0 +1,51 @@
+import { Func } from '../go/values';
+import { ALWAYS, onlyWhen, withChange, withReplacement, type Block } from '../schema/members';
+import { AWS } from './aws';
+import type { Provider } from './provider';
+
+/** `labels` and `annotations` are merged with the provider's defaults into an attribute that may replace. */
+function withEffectiveLabels(block: Block): Block {
+  return ['labels', 'annotations'].reduce((amended, name) => {
+    const effective = block.members.get(`effective_${name}`);
+    return effective ? withReplacement(amended, [name], effective.replacement) : amended;
+  }, block);
+}
+
+/** A plan modifier, which keeps `numeric` and its old name `number` equal, gives them their default. */
+function withNumericDefault(block: Block): Block {
+  return withChange(block, ['numeric'], () => ({ default: true }));
+}
+
+export const PROVIDERS: readonly Provider[] = [
+  { name: 'cloudflare/cloudflare' },
+  { name: 'hashicorp/archive' },
+  AWS,
+  { name: 'hashicorp/azuread' },
+  { name: 'hashicorp/azurerm' },
+  { name: 'hashicorp/cloudinit' },
+  { name: 'hashicorp/google', amend: withEffectiveLabels },
+  { name: 'hashicorp/helm' },
+  {
+    name: 'hashicorp/kubernetes',
+    unreadTypes: [
+      ['managed', 'kubernetes_manifest'],
+      ['data', 'kubernetes_resource'],
+      ['data', 'kubernetes_resources'],
+    ],
+    settled: { 'kubernetes_persistent_volume_claim(_v1)?.spec.resources.requests': onlyWhen('decreased') },
+  },
+  { name: 'hashicorp/local' },
+  // Their conditions only excuse null values in the map, which older releases dropped from state.
+  { name: 'hashicorp/null', settled: { 'null_resource.triggers': ALWAYS } },
+  { name: 'hashicorp/random', amend: withNumericDefault, settled: { 'random_\\w+.keepers': ALWAYS } },
+  { name: 'hashicorp/time' },
+  // Its condition only excuses the hashes that releases before 4.0 kept in state.
+  { name: 'hashicorp/tls', settled: { 'tls_\\w+.(ca_)?(private_key|cert|cert_request)_pem': ALWAYS } },
+  // The server is taken to be a current one.
+  {
+    name: 'hashicorp/vault',
+    substitutes: (name) => (name === 'provider.IsAPISupported' ? new Func(name, () => true) : undefined),
+    settled: { 'vault_database_secrets_mount.\\w+.name': onlyWhen('altered', 'cleared') },
+  },
+  { name: 'integrations/github' },
+];
