@@ -81,6 +81,8 @@ export interface EditedBlocks {
   /** `PATH:LINE` of each that had an instance. */
   readonly seen: readonly string[];
   readonly unseen: readonly UnseenEdit[];
+  /** Where nothing changes: the blocks with no instance that read something edited. */
+  readonly indirect: readonly UnseenEdit[];
 }
 
 export interface PreviewResult extends EngineResult {

@@ -176,9 +176,13 @@ export async function planSide(
     refresh: false,
     extraMoves,
     now: request.now,
-    planOpaqueModule: (module) => opaque.plan(module),
+    planOpaqueModule(module) {
+      files?.noteArguments(module.inputs);
+      return opaque.plan(module);
+    },
     expose(value, desired) {
       const exposed = standIn.expose(value, desired);
+      files?.noteArguments(desired.config);
       files?.noteOutputs(desired, exposed, configuration.root.location.dir);
       return exposed;
     },

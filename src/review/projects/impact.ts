@@ -14,7 +14,7 @@ export interface Impact {
   readonly certain: readonly string[];
   /** Changed paths that a computed path may name. */
   readonly matches: readonly { readonly pattern: PathPattern; readonly paths: readonly string[] }[];
-  /** Of `certain` and `matches`: those that it names in strings, for others to read. */
+  /** Of `certain`: those that it names in strings, for others to read. */
   readonly handed: readonly string[];
   /** Of `certain`: those that a function names, and those that the settings watch. */
   readonly opened: readonly string[];
@@ -99,11 +99,7 @@ export async function assessImpacts(
       const possible =
         matches.length > 0 ||
         sides.some((side) => mayReach(side, [...readable, ...namedDocuments(project, side)], readers));
-      // A string that is computed from its first character on could be any path at all.
-      const globbed = matches
-        .filter(({ pattern }) => pattern.use === 'text' && pattern.prefix !== '')
-        .flatMap(({ paths }) => paths);
-      return { certain: [...new Set(certain)], matches, handed: [...named, ...globbed], opened, watched, possible };
+      return { certain: [...new Set(certain)], matches, handed: named, opened, watched, possible };
     }),
   );
 }
@@ -166,6 +162,22 @@ export function unresolvedMatches({ dir, reads }: Project, { matches }: Impact, 
       DATA_FILE.test(path) ? !APPLICATION_FILE.test(path) : dir !== '.' && isWithin(path, dir);
     return readsComputedPath ? paths.filter(isPlausible) : [];
   });
+}
+
+/**
+ * Adds to `handed` the changed files that a glob or a computed string may name. `evaluated` gives the strings that the
+ * preview found in arguments: where some fit a pattern, they say which files it stands for.
+ */
+export function withHandedMatches(impact: Impact, evaluated: () => readonly string[]): Impact {
+  // A string that is computed from its first character on could be any path at all.
+  const matches = impact.matches.filter(({ pattern }) => pattern.use === 'text' && pattern.prefix !== '');
+  const strings = matches.length > 0 ? evaluated() : [];
+  const handed = matches.flatMap(({ pattern, paths }) => {
+    const named = strings.filter((path) => matchesPattern(path, pattern));
+    const isResolved = named.length > 0 && !named.some((path) => /[*?[{]/.test(path));
+    return isResolved ? paths.filter((path) => named.some((other) => isWithin(path, other))) : paths;
+  });
+  return { ...impact, handed: [...impact.handed, ...handed] };
 }
 
 /** Settles a possible impact once the project has been previewed. A real engine may have variables that the preview lacks. */

@@ -1,6 +1,6 @@
 /** Previews the projects that a change affects, or those that were asked for. */
 import type { Changes } from '../projects/changes';
-import { assessImpacts, isConfirmed, type Impact } from '../projects/impact';
+import { assessImpacts, isConfirmed, withHandedMatches, type Impact } from '../projects/impact';
 import { previewOne, type PreviewScope, type ProjectPreview } from './project-preview';
 
 export interface ChosenPreview extends ProjectPreview {
@@ -24,9 +24,10 @@ export async function previewChosen(scope: PreviewScope, changes: Changes): Prom
     .filter(({ impact, isCertain, isWanted }) => isCertain || isWanted || impact.possible);
 
   const previews: ChosenPreview[] = [];
-  for (const [index, { project, impact, isCertain, isWanted }] of candidates.entries()) {
+  for (const [index, { project, impact: foreseen, isCertain, isWanted }] of candidates.entries()) {
     scope.context.onProgress?.(project.name, index + 1, candidates.length);
     const preview = await previewOne(project, scope);
+    const impact = withHandedMatches(foreseen, preview.pathsInArguments);
     const { outcome } = preview.result;
     // A unit can fail through a dependency's outputs, with none of its own files changed.
     const differs = outcome !== 'no-changes' && (outcome !== 'failed' || project.isUnit === true);

@@ -40,6 +40,8 @@ export interface ProjectPreview extends Pick<PreviewResult, 'replan' | 'editedBl
   readonly result: ProjectResult;
   readonly facts: PreviewFacts;
   readonly blindSpots: BlindSpots;
+  /** The known strings in its arguments, taken as paths from the repository's root. */
+  readonly pathsInArguments: () => string[];
 }
 
 /** Never throws: whatever goes wrong fails this project alone. */
@@ -74,6 +76,10 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
         unreadable: new Map([...base.unreadable, ...head.unreadable]),
         readsComputedPath: base.readsComputedPath || head.readsComputedPath,
       },
+      pathsInArguments: () =>
+        (['base', 'head'] as const).flatMap((side) =>
+          project[side] ? modules.files[side].pathsInArguments(project[side].dir) : [],
+        ),
       replan,
       editedBlocks,
     };

@@ -9,6 +9,11 @@ export class RootVariables {
   readonly found = new Set<Variable>();
   private readonly visited = new Map<ModuleNode, Set<Expression>>();
 
+  /** All that were passed on the way. */
+  get expressions(): Expression[] {
+    return [...this.visited.values()].flatMap((expressions) => [...expressions]);
+  }
+
   /** Adds those behind an expression of the module at `place`. */
   addExpression(place: ModuleNode, expression: Expression | undefined): this {
     const visited = this.visited.get(place) ?? new Set();

@@ -1,7 +1,7 @@
 /** The files that a real plan has and the repository does not: what CI builds, clones, decrypts or downloads. */
 import { hash } from 'node:crypto';
 import { posix } from 'node:path';
-import { valueAt } from '../../../language/values/paths';
+import { membersOf, valueAt } from '../../../language/values/paths';
 import { fingerprint } from '../../../language/values/term';
 import type { Value } from '../../../language/values/value';
 import { isConfigurationFile } from '../../../runtime/config/files';
@@ -39,6 +39,10 @@ export class SuppliedFiles implements SourceTree {
   readonly missing = new Set<string>();
   /** The variables that encrypted files set. `undefined` stands for a file that hides even the names. */
   readonly encryptedVariables = new Set<string | undefined>();
+  /** The files that were read and that differ from the base's. */
+  readonly edited = new Set<string>();
+  /** The arguments of each instance that was planned, and of each opaque module. */
+  private readonly given: Value[] = [];
   readsComputedPath = false;
   /** By path: a text that changes when what a data source writes there may. */
   private readonly written = new Map<string, string>();
@@ -61,6 +65,7 @@ export class SuppliedFiles implements SourceTree {
     this.refuseSupplied(path);
     const bytes = this.tree.read(path);
     if (!bytes) return void this.missing.add(file);
+    if (this.revision.files.get(file) !== this.base.files.get(file)) this.edited.add(file);
     const why = whyUnreadable(bytes);
     if (why === undefined) return bytes;
     if (isVariableFile(file))
@@ -95,6 +100,22 @@ export class SuppliedFiles implements SourceTree {
       const file = this.fromRoot(posix.isAbsolute(path.value) ? path.value : posix.join(rootDir, path.value));
       this.written.set(file, fingerprint(result));
     }
+  }
+
+  noteArguments(config: Value): void {
+    this.given.push(config);
+  }
+
+  /** Each known string among those arguments, taken as a path from the root module. */
+  pathsInArguments(rootDir: string): string[] {
+    const paths = new Set<string>();
+    const values = new Set(this.given);
+    for (const value of values) {
+      for (const [, member] of membersOf(value)) values.add(member);
+      if (value.kind !== 'string' || !/^\S+$/.test(value.value)) continue;
+      paths.add(this.fromRoot(posix.isAbsolute(value.value) ? value.value : posix.join(rootDir, value.value)));
+    }
+    return [...paths];
   }
 
   /** Before a plan, no data source has written anything. */
