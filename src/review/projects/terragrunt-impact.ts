@@ -37,7 +37,9 @@ export async function assessUnits(
   const settled = new Map<string, UnitImpact>();
   const settle = (project: Project): UnitImpact => {
     if (settled.has(project.name)) return settled.get(project.name)!;
-    const impact = own.get(project)!;
+    const found = own.get(project)!;
+    const isInCycle = project.head && found.certain.length > 0 && graph.cyclesThrough(project.head.dir).length > 0;
+    const impact = isInCycle ? { ...found, isQuiet: false } : found;
     settled.set(project.name, impact);
     const outline = project.head && survey.outlines.head.get(project.head.dir);
     const read = (outline?.unit.dependencies ?? [])

@@ -21,6 +21,7 @@ export class TerragruntUnits {
   readonly graphs: Readonly<Record<Side, UnitGraph>>;
   private projects: readonly Project[] = [];
   private readonly byDir = { base: new Map<string, Project>(), head: new Map<string, Project>() };
+  private namedFiles: ReadonlySet<string> | undefined;
   private impacts: Promise<Map<string, UnitImpact>> | undefined;
 
   private constructor(readonly survey: UnitSurvey) {
@@ -38,6 +39,15 @@ export class TerragruntUnits {
 
   has(dir: string): boolean {
     return this.survey.outlines.base.has(dir) || this.survey.outlines.head.has(dir);
+  }
+
+  /** Whether a variable file is beside a unit, or named by one. */
+  takesValuesFrom(path: string): boolean {
+    const { base, head } = this.survey.outlines;
+    this.namedFiles ??= new Set(
+      [...base.values(), ...head.values()].flatMap(({ files, variableFiles }) => [...files, ...variableFiles]),
+    );
+    return this.namedFiles.has(path) || (parentOf(path) !== '.' && this.has(parentOf(path)));
   }
 
   /** Completes the units among the projects, which must have their final names. */

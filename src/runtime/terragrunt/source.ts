@@ -8,11 +8,14 @@ import type { PackageFinder } from '../sources/module-resolver';
 import { parseModuleSource } from '../sources/module-source';
 import { joinPath } from '../sources/paths';
 import { SourceAccessError, UnavailableError } from '../sources/source-tree';
+import { choiceIn, knownText } from './config/values';
 import { originName, pathInTree, type Origin, type OverlayTree } from './overlay-tree';
 
 export interface Source {
   /** A string or a term. */
   readonly address: Value;
+  /** The term that chooses among sources, if `address` is only one of them. */
+  readonly choice?: Value;
   /** A constraint for a registry's module. */
   readonly version?: string;
   readonly range: SourceRange;
@@ -39,6 +42,20 @@ export function localPath({ address }: Source): string | undefined {
   if (address.kind !== 'string') return undefined;
   const text = address.value.replace(/^file:(:|\/\/)/, '');
   return REMOTE.test(text) ? undefined : posix.normalize(text.replace(/\?.*$/, '').replaceAll('\\', '/'));
+}
+
+/**
+ * Where a term chooses between a release and a directory, the directory is taken: it is what a change can edit, and
+ * what the next release is made from.
+ */
+export function chosenSource(written: Source): Source {
+  const candidates = (address: Value): Value[] => choiceIn(address)?.branches.flatMap(candidates) ?? [address];
+  const local = candidates(written.address).filter(
+    (address) => knownText(address) && localPath({ ...written, address }),
+  );
+  return written.address.kind === 'unknown' && local.length === 1
+    ? { ...written, address: local[0]!, choice: written.address }
+    : written;
 }
 
 /** Finds the source of a block in `dir`. Without `findPackage`, a remote one is opaque. */

@@ -16,7 +16,7 @@ import { dependencyDir, unitDirAt } from './config/dependencies';
 import { entriesOf, knownBool, knownText, knownTexts, memberOf } from './config/values';
 import { UNIT_FILES } from './files';
 import { originName, pathInTree } from './overlay-tree';
-import type { Source } from './source';
+import { chosenSource, type Source } from './source';
 
 export interface Located {
   readonly value: Value;
@@ -85,7 +85,7 @@ export function readUnit(config: Configuration): Unit {
   for (const { scope } of [...config.included().values(), ...config.layers()]) scope.blockValue(scope.declarations);
   const terraform = config.section('terraform');
   const remoteState = config.section('remote_state');
-  const address = memberOf(terraform, 'source');
+  const source = sourceOf(config, terraform);
   const inputs = config.section('inputs') ?? objectValue([]);
   const faults: Diagnostic[] = [];
   if (!isMapping(inputs) && inputs.kind !== 'unknown' && inputs.kind !== 'null') {
@@ -95,14 +95,7 @@ export function readUnit(config: Configuration): Unit {
   return {
     dir: config.dir,
     range: config.own.declarations.range,
-    source:
-      address && knownText(address) !== ''
-        ? {
-            address,
-            version: knownText(memberOf(terraform, 'version')),
-            range: config.rangeOf('terraform', '', 'source'),
-          }
-        : undefined,
+    source,
     inputs,
     inputRange: (name) => inputRange(config, name),
     arguments: extra,
@@ -114,7 +107,11 @@ export function readUnit(config: Configuration): Unit {
     },
     dependencies: dependenciesOf(config),
     excludedAt: exclusionOf(config),
-    sideEffects: new Map([...sideEffectsOf(config, terraform), ...extra.unfollowed]),
+    sideEffects: new Map([
+      ...sideEffectsOf(config, terraform),
+      ...extra.unfollowed,
+      ...(source?.choice ? [['terraform.source', { value: source.choice, range: source.range }] as const] : []),
+    ]),
     included: findings.included,
     defaulted: findings.defaulted,
     isTemplate: findings.lacksValues,
@@ -139,6 +136,13 @@ export function emptyUnit(dir: string, range: SourceRange): Unit {
     isTemplate: false,
     diagnostics: [],
   };
+}
+
+function sourceOf(config: Configuration, terraform: Value | undefined): Source | undefined {
+  const address = memberOf(terraform, 'source');
+  if (!address || knownText(address) === '') return undefined;
+  const range = config.rangeOf('terraform', '', 'source');
+  return chosenSource({ address, version: knownText(memberOf(terraform, 'version')), range });
 }
 
 /** The entry that is written last, in an object that is the `inputs` or an argument of their `merge`. */

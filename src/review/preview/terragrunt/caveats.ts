@@ -5,7 +5,7 @@ import type { Project } from '../../projects/project';
 import { stateIdentity } from '../../projects/state-identity';
 import { locationOf } from '../../projects/terragrunt-state';
 import type { UnitOutline } from '../../projects/terragrunt-survey';
-import type { UnseenEdit } from '../../result';
+import type { Assumption, UnseenEdit } from '../../result';
 
 /** Begins the entries of the `assume` setting that give an environment variable. */
 export const ENVIRONMENT_PREFIX = 'env.';
@@ -21,6 +21,12 @@ export function assumedVariables(defaulted: ReadonlySet<string>): string {
       ? [...names.slice(0, NAMED_VARIABLES - 1), `${names.length - NAMED_VARIABLES + 1} more`]
       : names;
   return `the environment variables ${shown.slice(0, -1).join(', ')} and ${shown.at(-1)} have the defaults that get_env gives them`;
+}
+
+export function assumedSource({ unit, moduleDir }: UnitOutline): Assumption[] {
+  return unit.source?.choice && moduleDir
+    ? [{ text: 'Its source is the directory in this repository, and not the release that it can also be.' }]
+    : [];
 }
 
 /** Why a real plan would create everything, although the unit's configuration gives what it gave before. */
@@ -43,6 +49,7 @@ export function editedSideEffects({ sideEffects: before }: Unit, { sideEffects: 
 }
 
 function reasonFor(address: string): string {
+  if (address === 'terraform.source') return 'Only a real run can tell which of its sources is used.';
   if (address === 'iam_role') return 'Another role may be in another account, where none of these objects exist.';
   return address.startsWith('extra_arguments.')
     ? 'Only a real run shows what these arguments do.'

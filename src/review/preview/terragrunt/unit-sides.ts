@@ -82,6 +82,8 @@ export async function unitSide(
   { modules, loader }: { readonly modules: ProjectModules; readonly loader: ModuleLoader },
 ): Promise<PreviewSide> {
   const { tree, dir, name, packageDir, opaqueCalls } = directory;
+  for (const path of directory.incomplete)
+    modules.files[side].unreadable.set(path, 'is generated in part from what only a real run can tell');
   const resolver = modules.resolver(side, dir, tree);
   const root = { ...resolver.root, name, packageDir };
   const fromSettings = plain.varFiles.map(

@@ -66,6 +66,7 @@ export async function assignVariableFiles(
     AUTOMATIC.test(nameOf(path)) &&
     [base, head].some((layout) => layout.modules.has(parentOf(path)) || layout.isLinkTarget(path));
   const paths = [...new Set([...base.variableFiles, ...head.variableFiles])]
+    .filter((path) => !layouts.units?.takesValuesFrom(path))
     .filter((path) => !isLoadedAnyway(path) && !isSample(path, moduleAround(path, layouts)))
     .sort(compareText);
   await Promise.all([base, head].map(({ revision }) => revision.tree.prefetch(paths)));

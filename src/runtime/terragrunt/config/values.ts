@@ -63,3 +63,13 @@ export function mergeValues(earlier: Value | undefined, later: Value, levels: nu
 function mayBeCollection(value: Value): boolean {
   return value.kind !== 'null' && !['string', 'number', 'bool'].includes(value.type.kind);
 }
+
+/** The parts of a term of the form `condition ? a : b`. */
+export function choiceIn(
+  value: Value,
+): { condition: Value; branches: [whenTrue: Value, whenFalse: Value] } | undefined {
+  const term = value.kind === 'unknown' ? value.term : undefined;
+  if (term?.kind !== 'operator' || term.name !== '?:') return undefined;
+  const [condition, whenTrue, whenFalse] = term.operands as [Value, Value, Value];
+  return { condition, branches: [whenTrue, whenFalse] };
+}

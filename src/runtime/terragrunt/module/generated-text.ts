@@ -2,11 +2,13 @@
 import { hash } from 'node:crypto';
 import { hasErrors } from '../../../language/diagnostics';
 import { childrenOf } from '../../../language/expressions/references';
+import { joinText } from '../../../language/expressions/templates';
 import type { Body, Expression } from '../../../language/syntax/ast';
 import { parseFile } from '../../../language/syntax/parse';
 import { fingerprint } from '../../../language/values/term';
 import { DYNAMIC } from '../../../language/values/types';
 import { UNREFINED, unknownValue, withMarks, type Value } from '../../../language/values/value';
+import { choiceIn } from '../config/values';
 
 export interface MarkedText {
   /** With a name in place of each term, which changes when the term does. */
@@ -18,8 +20,8 @@ export interface GeneratedCode {
   readonly text: string;
   /** The values of the input variables that the text reads in place of terms. */
   readonly variables: ReadonlyMap<string, Value>;
-  /** False if a term stands for code, such as whole blocks, which the text then lacks. */
-  readonly isComplete: boolean;
+  /** The terms that stand for code, such as whole blocks, which the text lacks or has only one choice of. */
+  readonly unread: readonly Value[];
 }
 
 export const TERM_MARK = /terragrunt_term_[0-9a-f]{12}/g;
@@ -32,10 +34,13 @@ const CONSTANT_ARGUMENTS = new Map([
   ['provider', ['alias', 'version']],
 ]);
 
+function partsOf(text: Value): readonly Value[] {
+  return text.kind === 'unknown' && text.term?.kind === 'template' ? text.term.operands : [text];
+}
+
 export function markTerms(contents: Value): MarkedText {
   const terms = new Map<string, Value>();
-  const parts = contents.kind === 'unknown' && contents.term?.kind === 'template' ? contents.term.operands : [contents];
-  const texts = parts.map((part) => {
+  const texts = partsOf(contents).map((part) => {
     if (part.kind === 'string') return part.value;
     const mark = `terragrunt_term_${hash('sha256', fingerprint(part)).slice(0, 12)}`;
     terms.set(mark, part);
@@ -44,18 +49,44 @@ export function markTerms(contents: Value): MarkedText {
   return { text: texts.join(''), terms };
 }
 
-/** For a file in Terraform's native syntax. Lines keep their numbers. */
+/** For a file in Terraform's native syntax. */
 export function generatedCode(contents: Value): GeneratedCode {
-  const { text: marked, terms } = markTerms(contents);
-  if (terms.size === 0) return { text: marked, variables: new Map(), isComplete: true };
+  const choices = partsOf(contents).filter(choosesLines);
+  const { text: marked, terms } = markTerms(choices.length > 0 ? withLinesChosen(contents) : contents);
+  if (terms.size === 0) return { text: marked, variables: new Map(), unread: choices };
   for (const text of new Set([marked, marked.replace(LINE_OF_MARKS, '')])) {
     const { body, diagnostics } = parseFile({ name: '', text });
-    if (!hasErrors(diagnostics)) return { ...withVariables(text, body, terms), isComplete: text === marked };
+    const dropped = [...terms].filter(([mark]) => !text.includes(mark)).map(([, term]) => term);
+    if (!hasErrors(diagnostics)) return { ...withVariables(text, body, terms), unread: [...choices, ...dropped] };
   }
-  return { text: '', variables: new Map(), isComplete: false };
+  return { text: '', variables: new Map(), unread: [contents] };
 }
 
-function withVariables(text: string, body: Body, terms: MarkedText['terms']): Omit<GeneratedCode, 'isComplete'> {
+/** As a `%{ if }` around blocks does. */
+function choosesLines(part: Value): boolean {
+  const parts = choiceIn(part)?.branches.flatMap(partsOf) ?? [];
+  return parts.some((inner) => (inner.kind === 'string' ? inner.value.includes('\n') : choosesLines(inner)));
+}
+
+function withLinesChosen(text: Value): Value {
+  return joinText(
+    partsOf(text).map((part) => {
+      const choice = choosesLines(part) ? choiceIn(part) : undefined;
+      return choice ? withLinesChosen(choice.branches[guess(choice.condition) ? 0 : 1]) : part;
+    }),
+  );
+}
+
+/** Takes each term to equal nothing that it is compared with, so that the choices in one file agree with each other. */
+function guess(condition: Value): boolean {
+  const term = condition.kind === 'unknown' ? condition.term : undefined;
+  if (term?.kind !== 'operator') return condition.kind === 'bool' && condition.value;
+  if (term.name === '&&') return term.operands.every(guess);
+  if (term.name === '||') return term.operands.some(guess);
+  return term.name === '!' ? !guess(term.operands[0]!) : term.name === '!=';
+}
+
+function withVariables(text: string, body: Body, terms: MarkedText['terms']): Omit<GeneratedCode, 'unread'> {
   const nodes = expressionsIn(body, []);
   const keys = new Set(nodes.flatMap((node) => (node.kind === 'object' ? node.items.map(({ key }) => key.start) : [])));
   const variables = new Map<string, Value>();

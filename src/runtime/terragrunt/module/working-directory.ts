@@ -5,7 +5,7 @@ import { findFiles } from '../../../language/functions/files/glob';
 import { FunctionError } from '../../../language/functions/function';
 import type { SourceRange } from '../../../language/source';
 import { quoteString } from '../../../language/syntax/characters';
-import type { Value } from '../../../language/values/value';
+import { tupleValue, type Value } from '../../../language/values/value';
 import { readSourceFile } from '../../config/files';
 import { fileAccess } from '../../eval/context';
 import type { ModuleLocation } from '../../sources/module-resolver';
@@ -22,6 +22,8 @@ export interface WorkingDirectory extends ModuleLocation {
   readonly opaqueCalls: ReadonlyMap<string, string>;
   /** What each file that was written here comes from, by its path. */
   readonly written: ReadonlyMap<string, Pick<GeneratedFile, 'range' | 'copyOf'>>;
+  /** The generated files that may declare more than they do here. */
+  readonly incomplete: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -35,6 +37,7 @@ export class DirectoryBuilder {
   readonly overlays = new Overlays();
   readonly tree: OverlayTree;
   readonly diagnostics: Diagnostic[] = [];
+  private readonly incomplete: string[] = [];
   private readonly variables = new Map<string, Value>();
   private readonly opaqueCalls = new Map<string, string>();
   private readonly written = new Map<string, Pick<GeneratedFile, 'range' | 'copyOf'>>();
@@ -68,15 +71,16 @@ export class DirectoryBuilder {
     }
     if (!contents) return this.overlays.write(path, null);
     if (!/\.(tf|tofu|tfvars)$/.test(path)) return this.write(path, markTerms(contents).text, file);
-    const { text, variables, isComplete } = generatedCode(contents);
+    const { text, variables, unread } = generatedCode(contents);
     for (const [name, value] of variables) this.variables.set(name, value);
     this.write(path, text, file);
-    if (isComplete) return;
+    if (unread.length === 0) return;
+    this.incomplete.push(path);
     const reason = 'Some of this generated file is code that only a real run can tell.';
     this.callOpaque(
       `generated_${posix.basename(path)}`,
       `generate ${file.path}`,
-      [['contents', contents]],
+      [['code', unread.length === 1 ? unread[0]! : tupleValue(unread)]],
       reason,
       range,
     );
@@ -101,10 +105,10 @@ export class DirectoryBuilder {
   }
 
   finish(unit: Unit, shown: Pick<ModuleLocation, 'name' | 'packageDir'>): WorkingDirectory {
-    const { tree, dir, variables, opaqueCalls, written, diagnostics } = this;
+    const { tree, dir, variables, opaqueCalls, written, incomplete, diagnostics } = this;
     const declarations = Array.from(variables.keys(), (name) => `variable "${name}" {}\n`);
     if (declarations.length > 0) this.write(joinPath(dir, DECLARATIONS_FILE), declarations.join(''), unit);
-    return { ...shown, tree, dir, variables, opaqueCalls, written, diagnostics };
+    return { ...shown, tree, dir, variables, opaqueCalls, written, incomplete, diagnostics };
   }
 
   private write(path: string, text: string, { range, copyOf }: Pick<GeneratedFile, 'range' | 'copyOf'>): void {

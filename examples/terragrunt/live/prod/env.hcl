@@ -1,0 +1,4 @@
+locals {
+  stage = "prod"
+  zones = ["a", "b"]
+}

@@ -1,0 +1,4 @@
+locals {
+  stage = "staging"
+  zones = ["a"]
+}
