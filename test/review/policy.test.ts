@@ -10,6 +10,7 @@ import { decideVerdict, standingOf } from '../../src/review/verdict';
 import { openConfinedDirectory } from '../../src/runtime/sources/directory-tree';
 import { scratchDir } from '../support/files';
 import { created, destroyed, kept, planOf, resourceChange } from '../support/plans';
+import { previewChange } from '../support/review';
 
 const rule = (condition: string, rest = '', message = 'No.') =>
   `rule "r" {\n  condition = ${condition}\n  error_message = "${message}"\n${rest}\n}\n`;
@@ -102,6 +103,22 @@ describe('a rule', () => {
       { status: 'broken', message: expect.stringContaining('evaluation time') },
     ]);
   });
+});
+
+test("a preview decides what is left out or quoted by the provider's facts", async () => {
+  const conditions = {
+    by_default: 'change.after.fifo_queue == false',
+    converted: 'change.after.max_message_size == 2048',
+    unset: 'can(change.after.tags.owner)',
+    computed: 'change.after.arn != ""',
+  };
+  const policy = Object.entries(conditions).map(([name, condition]) => rule(condition).replace('"r"', `"${name}"`));
+  const queue = 'resource "aws_sqs_queue" "a" {\n  max_message_size = "2048"\n}\n';
+  const { review } = await previewChange({ [POLICY_PATH]: policy.join('') }, { 'main.tf': queue });
+  expect(review.projects[0].policy.map(({ rule, status }) => `${rule} ${status}`)).toEqual([
+    'unset broken',
+    'computed undecided',
+  ]);
 });
 
 describe('the policy file', () => {
