@@ -82,7 +82,7 @@ export interface EditedBlocks {
   readonly seen: readonly string[];
   readonly unseen: readonly UnseenEdit[];
   /** Where nothing changes: the blocks with no instance that read something edited. */
-  readonly indirect: readonly UnseenEdit[];
+  readonly indirect?: readonly UnseenEdit[];
 }
 
 export interface PreviewResult extends EngineResult {
