@@ -65,6 +65,20 @@ export function sketchOf(review: Review, commit: string): ReviewSketch {
   };
 }
 
+/** For one that was read from a comment, which people can edit. */
+export function isSketch(value: unknown): value is ReviewSketch {
+  const { commit, engines, errors, totals, hash, entries = [] } = (value ?? {}) as Record<string, unknown>;
+  const areStrings = (items: unknown): boolean =>
+    Array.isArray(items) && items.every((item) => typeof item === 'string');
+  const isEntry = (entry: unknown): boolean => areStrings(entry) && ORDER.includes((entry as Entry)[1]);
+  return (
+    areStrings([commit, engines, totals, hash]) &&
+    Number.isInteger(errors) &&
+    Array.isArray(entries) &&
+    entries.every(isEntry)
+  );
+}
+
 /** A sentence in Markdown; `undefined` if the two cannot be compared. */
 export function sinceSentence(earlier: ReviewSketch, now: ReviewSketch): string | undefined {
   if (earlier.engines !== now.engines && earlier.engines !== '' && now.engines !== '') return undefined;
@@ -80,7 +94,7 @@ function differences(earlier: ReviewSketch, now: ReviewSketch): string {
   if (!earlier.entries || !now.entries) {
     return earlier.totals === now.totals
       ? 'the plan has other values'
-      : `the plan had ${markdownText(earlier.totals) || 'nothing to do'}`;
+      : `the plan had ${markdownText(clip(earlier.totals, 200)) || 'nothing to do'}`;
   }
   const [before, after] = [earlier.entries, now.entries].map(
     (entries) => new Map(entries.map((entry) => [entry[0], entry])),
