@@ -59,7 +59,7 @@ export const reviewCommand = defineCommand(
   },
 );
 
-function oneOf<Value extends string>(flag: string, given: string, values: readonly Value[]): Value {
+export function oneOf<Value extends string>(flag: string, given: string, values: readonly Value[]): Value {
   if (values.includes(given as Value)) return given as Value;
   throw new UsageError(`--${flag} takes one of ${values.join(', ')}.${didYouMean(given, values)}`);
 }
