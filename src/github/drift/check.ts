@@ -1,12 +1,11 @@
 /** Plans every project that has a real engine at the default branch, and reports what is not as the code says. */
-import { error } from '../../language/diagnostics';
-import { toJsonDiagnostic } from '../../language/diagnostics-json';
 import { driftOf, hasFailures, type Drift, type SkippedProject } from '../../review/drift/causes';
 import { isBusy, isHeldByOpenPull } from '../locks/locks';
 import { listLocks, type Lock } from '../locks/refs';
 import { allRefsOf } from '../locks/subjects';
-import { lineageOf } from '../review/assess-pull';
-import { assess, namesWhere, type Assessment } from '../review/assessment';
+import { lineageOf, unrecovered } from '../review/assess-pull';
+import { assess, freshTarget, realProjects, type Assessment } from '../review/assessment';
+import type { Runner } from '../reviewer';
 import type { Session } from '../session';
 import { updateDriftIssue } from './issue';
 
@@ -15,14 +14,19 @@ function locksOf({ preview }: Assessment, name: string, locks: readonly Lock[]):
   return locks.filter(({ ref }) => refs.includes(ref));
 }
 
+function without(names: readonly string[], skipped: readonly SkippedProject[]): string[] {
+  return names.filter((name) => !skipped.some((one) => one.name === name));
+}
+
 /** The state of a project that an open pull request has applied is rightly ahead of the default branch. */
 async function lockedProjects(
   session: Session,
   assessment: Assessment,
+  names: readonly string[],
   locks: readonly Lock[],
 ): Promise<SkippedProject[]> {
   const skipped: SkippedProject[] = [];
-  for (const name of assessment.preview.readiness.keys()) {
+  for (const name of names) {
     for (const lock of locksOf(assessment, name, locks)) {
       if (!(await isBusy(session, lock)) && !(await isHeldByOpenPull(session, lock))) continue;
       skipped.push({ name, reason: `is locked by pull request ${lock.pull}` });
@@ -32,36 +36,40 @@ async function lockedProjects(
   return skipped;
 }
 
-async function findDrift(session: Session, assessment: Assessment): Promise<Drift> {
-  const { runner, externalPlans } = session.host.reviewer;
+/** Plans take long. What was applied or merged meanwhile would look like drift. */
+async function overtakenProjects(
+  session: Session,
+  assessment: Assessment,
+  names: readonly string[],
+): Promise<SkippedProject[]> {
+  if (names.length === 0) return [];
+  const locked = await lockedProjects(session, assessment, names, await listLocks(session));
+  const span = { from: assessment.target.head, to: `refs/heads/${await session.defaultBranch()}` };
+  const target = await freshTarget(session, assessment);
+  const changed = await session.host.reviewer.changedInputs(target, assessment.preview, without(names, locked), span);
+  return [
+    ...locked,
+    ...[...changed.keys()].map((name) => ({ name, reason: 'was changed by a merge during the check' })),
+  ];
+}
+
+async function findDrift(session: Session, assessment: Assessment, runner: Runner): Promise<Drift> {
   const { target, preview } = assessment;
   const errors = preview.review.diagnostics.filter(({ severity }) => severity === 'error');
-  if (externalPlans) return { projects: preview.review.projects.map(driftOf), skipped: [], errors };
+  if (session.host.reviewer.externalPlans)
+    return { projects: preview.review.projects.map(driftOf), skipped: [], errors };
 
+  const all = realProjects(assessment).map(({ name }) => name);
   const locks = await listLocks(session);
-  const locked = new Set((await lockedProjects(session, assessment, locks)).map(({ name }) => name));
-  const names = namesWhere(assessment, () => true).filter((name) => !locked.has(name));
-  const results = names.length > 0 ? await runner!.plan(target, preview, names) : [];
-  // Plans take long, and a pull request may have applied meanwhile.
-  const later = await lockedProjects(session, assessment, await listLocks(session));
-  const skipped = [
-    ...later,
-    ...[...locked]
-      .filter((name) => !later.some((one) => one.name === name))
-      .map((name) => ({ name, reason: 'was locked when the check began' })),
-  ];
-  const unsaved = locks
-    .filter((lock) => lock.unsaved)
-    .map(({ project, pull }) =>
-      toJsonDiagnostic(
-        error(
-          'A state waits to be recovered',
-          `The backend did not take the state of ${project}. See pull request ${pull}.`,
-        ),
-      ),
-    );
-  const projects = results.filter(({ name }) => !skipped.some((one) => one.name === name)).map(driftOf);
-  return { projects, skipped, errors: [...errors, ...unsaved] };
+  const locked = await lockedProjects(session, assessment, all, locks);
+  const planned = (await runner.plan(target, preview, without(all, locked))).map(driftOf);
+  const drifted = planned.filter(({ status }) => status === 'drifted').map(({ result }) => result.name);
+  const overtaken = await overtakenProjects(session, assessment, drifted);
+  return {
+    projects: planned.filter(({ result }) => !overtaken.some(({ name }) => name === result.name)),
+    skipped: [...locked, ...overtaken],
+    errors: [...errors, ...locks.filter(({ unsaved }) => unsaved).map(unrecovered)],
+  };
 }
 
 /** Gives what went wrong, if some project could not be checked. Drift itself is told by the issue. */
@@ -71,7 +79,7 @@ export async function checkDrift(session: Session): Promise<string | undefined> 
     return void logger.info('Engines that run code are off for this repository, so drift is not checked.');
   const [tip] = await lineageOf(session, await session.defaultBranch(), 1);
   const assessment = await assess(session, tip!, tip!, { also: 'real' });
-  const drift = await findDrift(session, assessment);
+  const drift = await findDrift(session, assessment, reviewer.runner);
   // An interrupted plan says nothing about the project.
   signal?.throwIfAborted();
   // Everyone can read a public repository's issues and logs, and drift shows values that are in no commit.

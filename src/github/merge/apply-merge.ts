@@ -46,9 +46,14 @@ async function requireNotOvertaken(
 }
 
 /** A plan that failed for want of a dependency's outputs fails again here, and is made once those exist. */
-function isAsReviewed(reviewed: RecordedProject, { outcome, digest }: ProjectResult): boolean {
+function isAsReviewed(
+  reviewed: RecordedProject,
+  { outcome, digest, dependsOn }: ProjectResult,
+  toApply: readonly string[],
+): boolean {
   if (outcome === 'no-changes') return true;
-  if (outcome === 'failed') return reviewed.standing.outcome === 'failed';
+  if (outcome === 'failed')
+    return reviewed.standing.outcome === 'failed' && dependsOn.some((name) => toApply.includes(name));
   return awaitsApply(reviewed) && digest === reviewed.standing.digest;
 }
 
@@ -73,9 +78,9 @@ async function planAndApply(
   const all = realProjects(assessment).map(({ name }) => name);
   const fresh = await requireRunner(context).plan(await freshTarget(session, assessment), assessment.preview, all);
   session.host.signal?.throwIfAborted();
-  const differing = fresh.filter((result) => !isAsReviewed(reviewed.get(result.name)!, result));
   const plans = fresh.filter(({ outcome }) => outcome === 'no-changes');
   const names = fresh.filter(({ outcome }) => outcome !== 'no-changes' && outcome !== 'failed').map(({ name }) => name);
+  const differing = fresh.filter((result) => !isAsReviewed(reviewed.get(result.name)!, result, names));
   if (differing.length > 0) {
     await publish(session, pull, assessment, fresh);
     const shown = differing.slice(0, SHOWN_DIFFERENCES).map((one) => describeDifference(reviewed.get(one.name)!, one));

@@ -16,7 +16,7 @@ function vanishedProject(name: string): ProjectResult {
   return { ...place, ...nothing, engine: 'preview', outcome: 'changes', abandonsState: true };
 }
 
-function unrecovered({ project, pull }: Lock): JsonDiagnostic {
+export function unrecovered({ project, pull }: Lock): JsonDiagnostic {
   const detail =
     `The backend did not take the state of ${project} after an apply from pull request ${pull}. ` +
     'Until it is recovered, a plan does not know what that apply did.';

@@ -5,7 +5,14 @@ import { standingOf } from '../../review/verdict';
 import type { Assessment } from './assessment';
 import type { History } from './history';
 import { outlineDiagnostics, outlineOf, resultFromOutline } from './outline';
-import { isPlanned, verdictOf, type Premature, type RecordedProject, type ReviewRecord } from './record';
+import {
+  isPlanned,
+  OUTSIDE_PROJECTS,
+  verdictOf,
+  type Premature,
+  type RecordedProject,
+  type ReviewRecord,
+} from './record';
 
 export interface Combined {
   readonly record: ReviewRecord;
@@ -60,6 +67,32 @@ function prematureFor(
   return { ...now, reviews: earlier || mayDiffer ? now.reviews : [] };
 }
 
+/** Whether an earlier record had all that a review finds outside its projects. */
+function showedOutsideFindings(record: ReviewRecord, review: Review): boolean {
+  const hasNoMore = (list: 'unpreviewed' | 'unformatted'): boolean =>
+    (review[list] ?? []).every(({ path }) => record[list]?.some((file) => file.path === path));
+  const wasShown = ({ summary }: { summary: string }): boolean =>
+    record.diagnostics.some((one) => one.summary === summary);
+  return hasNoMore('unpreviewed') && hasNoMore('unformatted') && outlineDiagnostics(review.diagnostics).every(wasShown);
+}
+
+/**
+ * A project's waiver lapses with its digest. That of the findings outside any project lapses with a push, or when there
+ * are more of them, as after a change of base. It passes on to the merge queue's commit, which is `head` there.
+ */
+function carriedWaivers(
+  { latest, current }: History,
+  review: Review,
+  head: string,
+): Pick<ReviewRecord, 'waivers' | 'prematureComments'> {
+  const stands = current !== undefined && showedOutsideFindings(current.record, review);
+  const waivers = (latest?.record.waivers ?? []).flatMap((waiver) => {
+    if (waiver.project !== OUTSIDE_PROJECTS) return [waiver];
+    return stands && waiver.digest === current.record.head ? [{ ...waiver, digest: head }] : [];
+  });
+  return { waivers, prematureComments: stands ? current.record.prematureComments : undefined };
+}
+
 /** `written` names the approvals and commands that exist as the new results are shown. */
 export function combine(
   assessment: Assessment,
@@ -84,14 +117,16 @@ export function combine(
     carried.push(earlier);
     return [earlier, resultFromOutline(earlier, previewed)];
   });
+  const head = mergedHead ?? target.head;
+  const { waivers, prematureComments = written.comments } = carriedWaivers(history, preview.review, head);
   const record: ReviewRecord = {
-    head: mergedHead ?? target.head,
+    head,
     projects: rows.map(([recorded]) => recorded),
     diagnostics: outlineDiagnostics(preview.review.diagnostics),
     unpreviewed: preview.review.unpreviewed?.map(({ path }) => ({ path })),
     unformatted: preview.review.unformatted?.map(({ path }) => ({ path })),
-    prematureComments: history.current?.record.prematureComments ?? written.comments,
-    waivers: history.latest?.record.waivers ?? [],
+    prematureComments,
+    waivers,
     applied: [...applied].filter((name) => !restored.includes(name)),
     followsLoss,
   };

@@ -5,27 +5,7 @@ import { BREAKDOWN, setStatus } from '../status';
 import { assess, needsHistory, realProjects, type Assessment } from './assessment';
 import { combine } from './combine';
 import { NO_HISTORY, readHistory, type History } from './history';
-import { outlineDiagnostics } from './outline';
 import { describeReview, listNames, notesOn, renderReport } from './presentation';
-import { OUTSIDE_PROJECTS, type Acceptance, type ReviewRecord } from './record';
-
-/** What was accepted outside any project holds for the queue's commit too, unless that has more of it. */
-function waiversInQueue(record: ReviewRecord, { target, preview }: Assessment): Acceptance[] {
-  const { review } = preview;
-  const hasNoMore = (list: 'unpreviewed' | 'unformatted'): boolean =>
-    (review[list] ?? []).every(({ path }) => record[list]?.some((file) => file.path === path));
-  const isKnown =
-    hasNoMore('unpreviewed') &&
-    hasNoMore('unformatted') &&
-    outlineDiagnostics(review.diagnostics).every(({ summary }) =>
-      record.diagnostics.some((one) => one.summary === summary),
-    );
-  return record.waivers.map((waiver) =>
-    isKnown && waiver.project === OUTSIDE_PROJECTS && waiver.digest === record.head
-      ? { ...waiver, digest: target.head }
-      : waiver,
-  );
-}
 
 /** The queued pull request's review, without the plans whose inputs are different in the queue's commit. */
 async function usableHistory(
@@ -42,8 +22,7 @@ async function usableHistory(
   const span = { from: pull.head.sha, to: group.head_sha };
   const changed = await session.host.reviewer.changedInputs(assessment.target, assessment.preview, names, span);
   const projects = current.record.projects.filter(({ name }) => !changed.has(name));
-  const waivers = waiversInQueue(current.record, assessment);
-  const usable = { ...current, record: { ...current.record, projects, waivers } };
+  const usable = { ...current, record: { ...current.record, projects } };
   return [{ latest: usable, current: usable, lost: false }, [...changed.keys()]];
 }
 

@@ -69,8 +69,8 @@ function splitByCause(plan: JsonPlan): Pick<ProjectDrift, Cause> {
   const found = new Map(plan.resource_drift?.map(({ address, change }) => [address, change]));
   const changes = (plan.resource_changes ?? []).filter(isEffective);
   const causes = changes.map((resource) => causesOf(resource, found.get(resource.address)));
-  const known = causes.flat();
-  const ofTheRest: Cause = known.includes('outside') && !known.includes('unapplied') ? 'outside' : 'unapplied';
+  // A plan does not say which change another follows from, so that is put down to the cause that needs looking into.
+  const ofTheRest: Cause = causes.flat().includes('outside') ? 'outside' : 'unapplied';
   const part = (cause: Cause): JsonPlan | undefined => {
     const resource_changes = changes.filter((_, index) =>
       (causes[index]!.length > 0 ? causes[index]! : [ofTheRest]).includes(cause),

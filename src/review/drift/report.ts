@@ -14,7 +14,8 @@ const CAUSES = [
   {
     cause: 'outside',
     title: 'Changed outside Terraform',
-    explanation: 'An apply would make these changes, to undo what was done outside.',
+    explanation:
+      'An apply would make these changes, to undo what was done outside. Changes that only follow from others are here too.',
   },
   {
     cause: 'unapplied',
