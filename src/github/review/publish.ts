@@ -16,6 +16,7 @@ import { loadHistory, NO_HISTORY, type History } from './history';
 import { nextStep, notesOnEarlierApplies } from './next-step';
 import { describeReview, notesOn, renderReport, stateOf, type Remarks } from './presentation';
 import { awaitsApply, commentBody, encodeRecord, overflowAdvice, type Premature } from './record';
+import { sinceLastPush } from './since-last-push';
 
 /** Left free for the line and the waivers that `/accept` adds. */
 const ROOM_FOR_UPDATE = 3000;
@@ -35,6 +36,11 @@ async function lookBack(session: Session, pull: PullRequest): Promise<Past> {
     session.host.logger.warn(`Could not read the earlier review: ${describeFailure(error)}`);
     return { comments, history: { lost: true } };
   }
+}
+
+/** For a review that nothing earlier bears on. The comments are listed anyway, to find ours. */
+async function glanceBack(session: Session, pull: PullRequest): Promise<Past> {
+  return { history: NO_HISTORY, comments: await listComments(session, pull.number).catch(() => undefined) };
 }
 
 function actsOnReview({ body }: Comment): boolean {
@@ -57,8 +63,13 @@ async function writtenSoFar(
   };
 }
 
-function remarksOn(assessment: Assessment, combined: Combined, nextAction: string | undefined): Remarks {
-  return { nextAction, notes: [...notesOnEarlierApplies(assessment, combined), ...notesOn(combined)] };
+function remarksOn(
+  assessment: Assessment,
+  combined: Combined,
+  nextAction: string | undefined,
+  news: readonly string[] = [],
+): Remarks {
+  return { nextAction, notes: [...news, ...notesOnEarlierApplies(assessment, combined), ...notesOn(combined)] };
 }
 
 async function composeBody(
@@ -82,7 +93,8 @@ export async function publishInterim(session: Session, pull: PullRequest, assess
   const past = await lookBack(session, pull);
   const { history, comments } = past;
   if (history.current || history.lost) return;
-  const combined = combine(assessment, [], history, await writtenSoFar(session, pull, past, false));
+  const previews = combine(assessment, [], history, await writtenSoFar(session, pull, past, false));
+  const { combined } = sinceLastPush(session, previews, comments, true);
   const remarks = remarksOn(assessment, combined, 'Wait for the real plans, which will replace this preview.');
   await deliver(session, pull, status, await composeBody(session, assessment, combined, remarks), comments);
 }
@@ -94,12 +106,16 @@ export async function publish(
   assessment: Assessment,
   plans: readonly ProjectResult[],
 ): Promise<Delivery> {
-  const past = needsHistory(assessment) ? await lookBack(session, pull) : { history: NO_HISTORY };
+  const past = needsHistory(assessment) ? await lookBack(session, pull) : await glanceBack(session, pull);
   const written = await writtenSoFar(session, pull, past, plans.length > 0);
-  const combined = combine(assessment, plans, past.history, written);
+  const { combined, notes: news } = sinceLastPush(
+    session,
+    combine(assessment, plans, past.history, written),
+    past.comments,
+  );
   const { review, record, carried, restored } = combined;
   const status = { state: stateOf(review.verdict), description: describeReview(review) };
-  const remarks = remarksOn(assessment, combined, await nextStep(session, pull, assessment, combined));
+  const remarks = remarksOn(assessment, combined, await nextStep(session, pull, assessment, combined), news);
   const body = await composeBody(session, assessment, combined, remarks);
   const delivery = await deliver(session, pull, status, body, past.comments);
   if (delivery.commented && restored.length > 0) {

@@ -7,6 +7,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { JsonDiagnostic } from '../../language/diagnostics-json';
 import type { PlanFingerprint } from '../../review/plans/compare';
 import type { Blocker, ProjectResult, UnformattedFile, UnpreviewedFile, Verdict } from '../../review/result';
+import type { ReviewSketch } from '../../review/report/since';
 import type { Settings } from '../../review/settings/settings';
 import { decideVerdict, type ProjectStanding, type Waiver } from '../../review/verdict';
 import { REVIEW_MARKER } from '../comments';
@@ -60,6 +61,8 @@ export interface ReviewRecord {
   readonly applied: readonly string[];
   /** An earlier record of this commit was lost, so there is no telling which plans its approvers saw. */
   readonly followsLoss: boolean;
+  /** Of this commit's review and of the last one's, for the line on what a push changed. They decide nothing. */
+  readonly sketches?: { readonly own?: ReviewSketch; readonly earlier?: ReviewSketch };
   /** The number of projects, if they were too many to record. Such a record serves no command. */
   readonly overflow?: number;
 }
@@ -112,6 +115,7 @@ export function encodeRecord(record: ReviewRecord): EncodedRecord {
   const { head, projects, unpreviewed, unformatted, waivers, applied } = record;
   const without = (omitted: Partial<RecordedProject>): ReviewRecord => ({
     ...record,
+    sketches: undefined,
     projects: projects.map((project) => ({ ...project, ...omitted })),
   });
   const stub = { head, projects: [], diagnostics: [], followsLoss: true, overflow: projects.length };
@@ -122,6 +126,7 @@ export function encodeRecord(record: ReviewRecord): EncodedRecord {
     [
       () => ({
         ...record,
+        sketches: undefined,
         projects: projects.map(bare),
         unpreviewed: unpreviewed?.slice(0, 1),
         unformatted: unformatted?.slice(0, 1),

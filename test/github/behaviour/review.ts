@@ -21,6 +21,16 @@ export function reviewTests(world: World) {
     expect(pull.comments[0].body).toContain(`/blob/${pull.head}/b.tf#L2`);
   });
 
+  it('says what a push changed, also when the review is repeated', async () => {
+    const pull = await world.open(repository(), { 'b.tf': resource('b') });
+    expect(world.reviewComment(pull).body).not.toContain('**Since');
+    const line = `**Since \`${pull.head.slice(0, 7)}\`:** it now adds \`terraform_data.c\`; no longer adds \`terraform_data.b\`.`;
+    await world.deliver(pull.push({ 'b.tf': resource('c') }));
+    expect(world.reviewComment(pull).body).toContain(line);
+    await world.deliver(pull.event());
+    expect(world.reviewComment(pull).body).toContain(line);
+  });
+
   it('finds its comment on a later page, and leaves a copy by somebody else alone', async () => {
     const pull = repository().openPull({ 'b.tf': resource('b') });
     pull.comment('visitor', '<!-- planwright -->\nAll is well');
