@@ -34,12 +34,11 @@ export function changeParagraphs(plan: JsonPlan, palette: Palette, detail: Detai
 export function groupText({ action, verb, addresses, notes, lines }: ChangeGroup, palette: Palette): string {
   const [symbol, color] = SYMBOLS[action];
   const remarks = notes.length > 0 ? palette.dim(printable(` (${notes.join('; ')})`)) : '';
-  return [
-    ...addresses.map(
-      (address) => `  ${palette[color](`${symbol} ${verb}`)} ${palette.bold(printable(address))}${remarks}`,
-    ),
-    ...lines.map((line) => `      ${lineText(line, palette)}`),
-  ].join('\n');
+  const rows = addresses.map(
+    (address) => `  ${palette[color](`${symbol} ${verb}`)} ${palette.bold(printable(address))}${remarks}`,
+  );
+  for (const line of lines) rows.push(`      ${lineText(line, palette)}`);
+  return rows.join('\n');
 }
 
 function lineText({ marker, text }: DiffLine, palette: Palette): string {

@@ -126,11 +126,12 @@ function invocation(action: Json): ChangeGroup {
 
 /** As `describeChanges`, with the instances of a resource that change alike as one. */
 export function changeGroups(plan: JsonPlan, detail: Detail, readYaml: YamlReader): ChangeGroup[] {
-  const groups = groupBy(describeChanges(plan, detail, readYaml), ({ addresses, verb, notes, lines }) =>
-    JSON.stringify([declarationOf(addresses[0]!), verb, notes, lines]),
+  const groups = groupBy(describeChanges(plan, detail, readYaml), ({ addresses, verb, notes, lines }) => {
+    let key = `${declarationOf(addresses[0]!)} ${verb} ${notes.length} ${notes.join('\n')}`;
+    for (const { marker, text } of lines) key += `\n${marker}${text}`;
+    return key;
+  });
+  return Array.from(groups.values(), (group) =>
+    group.length === 1 ? group[0]! : { ...group[0]!, addresses: group.flatMap(({ addresses }) => addresses) },
   );
-  return [...groups.values()].map((group) => ({
-    ...group[0]!,
-    addresses: group.flatMap(({ addresses }) => addresses),
-  }));
 }

@@ -37,20 +37,24 @@ export function outputDiff(name: string, change: JsonChange, readYaml: YamlReade
 
 /** The numbers of stand-ins have served to find what changed, and mean nothing to a reader. */
 function finished(lines: readonly DiffLine[]): DiffLine[] {
-  return lines.map(({ marker, text }) => ({ marker, text: text.replace(STAND_IN, SENSITIVE) }));
+  return lines.map((line) =>
+    line.text.includes('(sensitive value ')
+      ? { marker: line.marker, text: line.text.replace(STAND_IN, SENSITIVE) }
+      : line,
+  );
 }
 
 /** What a provider will fill in comes last and on one line, since a new resource has dozens of such attributes. */
 function allAttributes(marker: '+' | '-', value: PlanObject): DiffLine[] {
-  const entries = Object.entries(value).filter(([, item]) => item !== null && !(isList(item) && item.length === 0));
-  const isComputed = (item: PlanValue): boolean => item instanceof Unknown && item.text === undefined;
-  const computed = entries
-    .filter(([, item]) => isComputed(item))
-    .map(([key]) => key)
-    .sort();
-  const known = entries.filter(([, item]) => !isComputed(item)).sort(([a], [b]) => (a < b ? -1 : 1));
-  const lines = known.flatMap(([key, item]) => wholeValue(marker, keyLabel(key), item));
-  return computed.length > 0 ? [...lines, { marker, text: `${computed.join(', ')} = ${UNKNOWN}` }] : lines;
+  const lines: DiffLine[] = [];
+  const computed: string[] = [];
+  for (const key of Object.keys(value).sort()) {
+    const item = value[key]!;
+    if (item instanceof Unknown && item.text === undefined) computed.push(key);
+    else if (item !== null && !(isList(item) && item.length === 0)) wholeValue(marker, keyLabel(key), item, lines);
+  }
+  if (computed.length > 0) lines.push({ marker, text: `${computed.join(', ')} = ${UNKNOWN}` });
+  return lines;
 }
 
 function updatedAttributes(

@@ -3,8 +3,8 @@ import { watchMemory } from '../../../language/memory';
 import { embeddedJson } from '../../plans/embedded-json';
 import { STAND_IN } from '../../plans/redact';
 import { SENSITIVE } from '../../plans/secret-text';
-import { isList, isObject, Unknown, type PlanObject, type PlanValue } from '../../plans/values';
-import { indented, linesOf, type DiffLine } from './lines';
+import { Unknown, isList, isObject, type PlanObject, type PlanValue } from '../../plans/values';
+import { linesOf, type DiffLine } from './lines';
 
 export const UNKNOWN = '(known after apply)';
 
@@ -22,6 +22,7 @@ export function visible(value: PlanValue): PlanValue {
 
 /** Quotes inside a term are part of its source text, and are not escaped. */
 function quoted(text: string): string {
+  if (!/[$(]/.test(text)) return JSON.stringify(text);
   if (text.replace(STAND_IN, '') === '' && text !== '') return SENSITIVE;
   const escaped = text.replace(/(\$\{[^\n]*\})|[^$]+/g, (part, term) =>
     term ? part : JSON.stringify(part).slice(1, -1),
@@ -46,26 +47,48 @@ function isDocument(text: string): boolean {
   return text.includes('"') && embeddedJson(text) !== undefined;
 }
 
-export function wholeValue(marker: DiffLine['marker'], label: string, value: PlanValue): DiffLine[] {
+/** Adds to `lines`, and gives them. */
+export function wholeValue(
+  marker: DiffLine['marker'],
+  label: string,
+  value: PlanValue,
+  lines: DiffLine[] = [],
+): DiffLine[] {
+  writeValue(value, '', label, '', (text) => lines.push({ marker, text }));
+  return lines;
+}
+
+/** Each line is made once, with its indentation. `label` begins the first, and `closer` ends the last. */
+function writeValue(
+  value: PlanValue,
+  indent: string,
+  label: string,
+  closer: string,
+  write: (text: string) => void,
+): void {
   watchMemory();
-  const line = (text: string): DiffLine => ({ marker, text });
   const short = inline(value);
-  if (short !== undefined) return [line(label + short)];
+  if (short !== undefined) return write(indent + label + short + closer);
   const shown = visible(value);
+  const inner = `${indent}  `;
   if (typeof shown === 'string') {
     const document = embeddedJson(shown);
-    if (document) return encoded('jsonencode', label, wholeValue(marker, '', document));
-    return [line(`${label}<<-EOT`), ...indented(linesOf(shown).map(line)), line('EOT')];
+    if (document) return writeValue(document, indent, `${label}jsonencode(`, `)${closer}`, write);
+    write(`${indent}${label}<<-EOT`);
+    for (const line of linesOf(shown)) write(inner + line);
+    write(`${indent}EOT${closer}`);
+  } else if (isList(shown)) {
+    write(`${indent}${label}[`);
+    for (const item of shown) writeValue(item, inner, '', '', write);
+    write(`${indent}]${closer}`);
+  } else {
+    write(`${indent}${label}{`);
+    for (const key of Object.keys(shown as PlanObject)) {
+      const item = (shown as PlanObject)[key]!;
+      if (item !== null) writeValue(item, inner, keyLabel(key), '', write);
+    }
+    write(`${indent}}${closer}`);
   }
-  if (isList(shown)) {
-    return [line(`${label}[`), ...indented(shown.flatMap((item) => wholeValue(marker, '', item))), line(']')];
-  }
-  const entries = Object.entries(shown as PlanObject).filter(([, item]) => item !== null);
-  return [
-    line(`${label}{`),
-    ...indented(entries.flatMap(([key, item]) => wholeValue(marker, keyLabel(key), item))),
-    line('}'),
-  ];
 }
 
 /** Wraps a document's lines in the call that would produce it. */
