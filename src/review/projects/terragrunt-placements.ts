@@ -97,6 +97,7 @@ function pairMoves({ layouts }: UnitSurvey, removed: Set<UnitOutline>, added: Se
     (found, layout) => [contents(found, layout), text(found), nameOf(found.unit.dir)].join('\0'),
     (found, layout) => (found.entry.generated ? undefined : [contents(found, layout), text(found)].join('\0')),
     (found) => [module(found), found.entry.generated?.member.name ?? nameOf(found.unit.dir)].join('\0'),
+    (found) => (found.entry.generated ? undefined : [module(found), parentOf(found.unit.dir)].join('\0')),
   ];
   const moves: Placement[] = [];
   for (const likeness of likenesses) {
@@ -117,6 +118,7 @@ function pairMoves({ layouts }: UnitSurvey, removed: Set<UnitOutline>, added: Se
     }
     for (const { base, head } of groups.values()) {
       if (base.length !== 1 || head.length !== 1) continue;
+      if (likeness === likenesses.at(-1) && !sharesMostLines(text(base[0]!), text(head[0]!))) continue;
       removed.delete(base[0]!);
       added.delete(head[0]!);
       moves.push({ role: 'root', base: base[0]!.unit.dir, head: head[0]!.unit.dir });
@@ -127,4 +129,11 @@ function pairMoves({ layouts }: UnitSurvey, removed: Set<UnitOutline>, added: Se
     ...Array.from(removed, ({ unit }): Placement => ({ role: 'root', base: unit.dir })),
     ...Array.from(added, ({ unit }): Placement => ({ role: 'root', head: unit.dir })),
   ];
+}
+
+function sharesMostLines(before: string, after: string): boolean {
+  const [old, current] = [before, after].map(
+    (text) => new Set(text.split('\n').map((line) => line.replace(/\s/g, ''))),
+  );
+  return [...old!].filter((line) => current!.has(line)).length * 2 > Math.max(old!.size, current!.size);
 }

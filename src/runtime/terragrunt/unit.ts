@@ -73,6 +73,8 @@ export interface Unit {
   readonly defaulted: ReadonlySet<string>;
   /** It is written for a stack to copy, and no stack here does. */
   readonly isTemplate: boolean;
+  /** An included file could not be read, and may generate what the module seems to lack. */
+  readonly lacksIncludes: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -115,6 +117,7 @@ export function readUnit(config: Configuration): Unit {
     included: findings.included,
     defaulted: findings.defaulted,
     isTemplate: findings.lacksValues,
+    lacksIncludes: findings.lacksIncludes,
     diagnostics: distinctDiagnostics([...findings.diagnostics, ...faults]),
   };
 }
@@ -134,6 +137,7 @@ export function emptyUnit(dir: string, range: SourceRange): Unit {
     included: new Set(),
     defaulted: new Set(),
     isTemplate: false,
+    lacksIncludes: false,
     diagnostics: [],
   };
 }

@@ -89,7 +89,7 @@ const ROUTES: Record<string, Route> = {
 };
 
 describe.each(Object.entries(ROUTES))('%s', (_, route) => {
-  const files = (value: string) => ({ 'm/main.tf': TEXT, ...route(value) });
+  const files = (value: string) => ({ 'm/main.tf': TEXT, '.gitignore': '.terragrunt-*', ...route(value) });
 
   it('gives no change while it stays the same', async () => {
     const review = await reviewOf(files('one'), {}, { selection: { all: true } });

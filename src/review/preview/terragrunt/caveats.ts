@@ -23,10 +23,12 @@ export function assumedVariables(defaulted: ReadonlySet<string>): string {
   return `the environment variables ${shown.slice(0, -1).join(', ')} and ${shown.at(-1)} have the defaults that get_env gives them`;
 }
 
-export function assumedSource({ unit, moduleDir }: UnitOutline): Assumption[] {
-  return unit.source?.choice && moduleDir
-    ? [{ text: 'Its source is the directory in this repository, and not the release that it can also be.' }]
-    : [];
+export function assumedSetting({ unit }: UnitOutline): Assumption[] {
+  const texts = [
+    unit.source?.choice && 'Its source is the directory in this repository, and not the release that it can also be.',
+    unit.isTemplate && 'It is a template for stacks, which give it its values, parent files and dependencies.',
+  ];
+  return texts.flatMap((text) => (text ? [{ text }] : []));
 }
 
 /** Why a real plan would create everything, although the unit's configuration gives what it gave before. */

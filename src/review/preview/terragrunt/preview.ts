@@ -16,7 +16,7 @@ import { ProjectModules } from '../project-modules';
 import { previewRequest } from '../project-request';
 import type { PreviewResult } from '../request';
 import { changesIn, withAnyEnvironment } from './any-environment';
-import { assumedSource, assumedVariables, editedSideEffects, ENVIRONMENT_PREFIX, whyPlannedAfresh } from './caveats';
+import { assumedSetting, assumedVariables, editedSideEffects, ENVIRONMENT_PREFIX, whyPlannedAfresh } from './caveats';
 import { mapSides, prepareUnits, unitSide, type EvaluatedUnit, type Sides } from './unit-sides';
 import { atWrittenPlaces } from './written-places';
 
@@ -75,7 +75,7 @@ class UnitPreviewer {
     const edits = base && head ? editedSideEffects(base.unit, head.unit) : [];
     const finish = (result: PreviewResult): PreviewResult => {
       const { seen = [], unseen = [] } = result.editedBlocks ?? {};
-      const assumptions = [...(result.assumptions ?? []), ...(head ? assumedSource(head) : [])];
+      const assumptions = [...(result.assumptions ?? []), ...(head ? assumedSetting(head) : [])];
       return { ...result, assumptions, editedBlocks: { seen, unseen: [...unseen, ...edits] } };
     };
 

@@ -3,6 +3,7 @@ import { hash } from 'node:crypto';
 import { isIdentifier } from '../../../language/syntax/characters';
 import { objectValue, stringValue, tupleValue, type Value } from '../../../language/values/value';
 import { fileNames, readBytes } from '../../config/files';
+import { ConfinedTree } from '../../sources/confined-tree';
 import { joinPath } from '../../sources/paths';
 import { entriesOf } from '../config/values';
 import type { OverlayTree } from '../overlay-tree';
@@ -34,7 +35,7 @@ const META_ARGUMENTS = new Set([
 const NOT_FOR_THE_MODULE = /^\.|\.(md|hcl|hcl\.json|tfvars|tfvars\.json)$/;
 
 export function opaqueDirectory(unit: Unit, repository: OverlayTree, call: OpaqueCall): WorkingDirectory {
-  const copied = new DirectoryBuilder(repository, PACKAGE_DIR);
+  const copied = emptyDirectory(repository);
   if (!unit.opaque) copied.copyUnitFiles(unit);
   const files = fileNames(copied.tree, PACKAGE_DIR).filter((name) => !NOT_FOR_THE_MODULE.test(name));
   const digests = files.flatMap((name) => {
@@ -49,7 +50,7 @@ export function opaqueDirectory(unit: Unit, repository: OverlayTree, call: Opaqu
     contents && !isVariableFile(path) ? [[path, contents] as const] : [],
   );
 
-  const builder = new DirectoryBuilder(repository, PACKAGE_DIR);
+  const builder = emptyDirectory(repository);
   const parts = mergedParts(unit.inputs);
   const overrides = overridingValues(unit, copied.finish(unit, { name: unit.dir }), builder.diagnostics);
   const values = new Map([
@@ -65,6 +66,20 @@ export function opaqueDirectory(unit: Unit, repository: OverlayTree, call: Opaqu
   if (digests.length > 0) inputs.push(['copied_files', objectValue(digests)]);
   if (call.revision !== undefined) inputs.push(['submodule_commit', stringValue(call.revision)]);
   const source = unit.source ? sourceText(unit.source, repository) : '.';
-  builder.callOpaque(call.name, source, [...new Map(inputs)], call.reason, unit.source?.range ?? unit.range);
+  const range = unit.source?.range.file === unit.range.file ? unit.source.range : unit.range;
+  builder.callOpaque(call.name, source, [...new Map(inputs)], call.reason, range);
   return builder.finish(unit, { name: unit.dir });
+}
+
+function emptyDirectory(repository: OverlayTree): DirectoryBuilder {
+  const builder = new DirectoryBuilder(repository, PACKAGE_DIR);
+  const tree = new ConfinedTree({
+    kind: () => undefined,
+    children: () => [],
+    size: () => 0,
+    content: () => new Uint8Array(),
+    prefetch: () => Promise.resolve(),
+  });
+  builder.overlays.copy(PACKAGE_DIR, { package: { tree, name: PACKAGE_DIR }, path: '.', isWhole: true });
+  return builder;
 }
