@@ -73,7 +73,10 @@ function sequence(items: readonly Value[], isSet: boolean): Value {
 
 function normalize(value: Value, normalized: MemberFacts['normalized']): Value {
   if (normalized === 'case' && value.kind === 'string') return stringValue(value.value.toLowerCase());
-  const document = normalized === 'json' ? decodedJson(value) : undefined;
+  if (normalized === 'case-and-spaces' && value.kind === 'string')
+    return stringValue(value.value.toLowerCase().replaceAll(' ', ''));
+  // Whatever else a provider disregards in a JSON document, it disregards its layout.
+  const document = normalized === 'json' || normalized === 'other' ? decodedJson(value) : undefined;
   return document && (isMapping(document) || isSequence(document)) ? converted(document, DYNAMIC) : value;
 }
 

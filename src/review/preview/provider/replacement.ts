@@ -12,9 +12,9 @@ import {
   objectValue,
   type Value,
 } from '../../../language/values/value';
-import type { BlockFacts, TypeFacts } from '../../../runtime/providers/facts/model';
-import { replacementFor } from '../../../runtime/providers/facts/replace-conditions';
-import { surelyDiffers, surelyUnknownInPlan } from '../terms/certainty';
+import type { BlockFacts, ReplaceCondition, Replaces, TypeFacts } from '../../../runtime/providers/facts/model';
+import { givenArgument, replacementFor } from '../../../runtime/providers/facts/replace-conditions';
+import { surelyDiffers, surelySet, surelyUnknownInPlan } from '../terms/certainty';
 import { findOrigin, termOf } from '../terms/forms';
 import { Meanings, type Selector } from '../terms/meaning';
 import { defaultOf } from './canonical';
@@ -45,12 +45,10 @@ const NO_OBJECT = objectValue([]);
 const ANY_BLOCK = { loop: 'block' };
 
 export function replacingEdits(facts: TypeFacts, before: Arguments, after: Arguments): ReplacingEdit[] {
-  return new EditSearch(facts.legacySdk, before.repetitions, after.repetitions).inObject(
-    facts.block,
-    before.object,
-    after.object,
-    { name: '', path: [] },
-  );
+  return new EditSearch(facts, before, after).inObject(facts.block, before.object, after.object, {
+    name: '',
+    path: [],
+  });
 }
 
 class EditSearch {
@@ -59,10 +57,11 @@ class EditSearch {
   private readonly repeatedAlike: boolean;
 
   constructor(
-    private readonly legacySdk: boolean,
-    before: readonly Value[],
-    after: readonly Value[],
+    private readonly facts: TypeFacts,
+    private readonly earlier: Arguments,
+    private readonly later: Arguments,
   ) {
+    const [before, after] = [earlier.repetitions, later.repetitions];
     [this.before, this.after] = [Meanings.under(before), Meanings.under(after)];
     this.repeatedAlike = before.map(fingerprint).join() === after.map(fingerprint).join();
   }
@@ -74,8 +73,20 @@ class EditSearch {
       const [old = NULL, value = NULL] = [valueAt(before, [name]), valueAt(after, [name])];
       if (!member || !canReplace(member) || this.same(old, value)) return [];
       const inner = { ...step(place, name), name: place.name ? `${place.name}.${name}` : name };
-      return member.objects ? this.inNested(member, old, value, inner) : this.inValue(member, old, value, inner);
+      const settled = this.settled(member);
+      return settled.objects ? this.inNested(settled, old, value, inner) : this.inValue(settled, old, value, inner);
     });
+  }
+
+  /** Some members replace only while another argument has certain values. */
+  private settled(member: MemberFacts): MemberFacts {
+    const name = member.prerequisite?.argument;
+    const facts = name === undefined ? undefined : memberFacts(this.facts.block).get(name);
+    if (!facts) return member;
+    const valueIn = ({ object }: Arguments): Value => valueAt(object, [name!]) ?? defaultOf(facts) ?? NULL;
+    const [before, after] = [valueIn(this.earlier), valueIn(this.later)];
+    const isKnown = isWhollyKnown(before) && isWhollyKnown(after);
+    return isKnown ? givenArgument(member, valueToJson(before), valueToJson(after)) : member;
   }
 
   private same(before: Value, after: Value): boolean {
@@ -88,7 +99,9 @@ class EditSearch {
       value.kind === 'null' ? (defaultOf(member) ?? NULL) : value,
     ) as [Value, Value];
     const isKnown = isWhollyKnown(before) && isWhollyKnown(after);
-    const replaces = isKnown ? replacementFor(member, valueToJson(before), valueToJson(after)) : member.replaces;
+    const replaces = isKnown
+      ? replacementFor(member, valueToJson(before), valueToJson(after))
+      : replacementForTerms(member, before, after);
     if (replaces === 'never') return [];
     if (replaces === 'sometimes') return [{ name, path, doubt: `Some changes to ${name} force a replacement.` }];
     if (surelyUnknownInPlan(before, after)) return [{ name, path }];
@@ -135,7 +148,7 @@ class EditSearch {
     // To the plugin SDK an edited object can be a new one, all of whose arguments are then changed.
     const isRisky = (object: Value): boolean =>
       this.inObject(block, NO_OBJECT, object, place).some(({ doubt }) => doubt === undefined);
-    if (edits.length > 0 || !this.legacySdk || !added.some(isRisky)) return edits;
+    if (edits.length > 0 || !this.facts.legacySdk || !added.some(isRisky)) return edits;
     return [{ ...place, doubt: `An edited ${place.name} block can count as a new one, which forces a replacement.` }];
   }
 
@@ -159,12 +172,27 @@ class EditSearch {
       return old !== fresh;
     };
     const replacing = [...memberFacts(member.objects!.block)].filter(
-      ([name, inner]) => canReplace(inner) && maySet(name),
+      ([name, inner]) => canReplace(this.settled(inner)) && maySet(name),
     );
     const countMayDiffer = member.replacesOnCount && member.replaces !== 'never' && differs('(none)');
     if (!countMayDiffer && !replacing.some(([name]) => differs(name))) return [];
     return [{ ...place, doubt: `A change to ${place.name} can force a replacement, and ${whyUnsure(after)}.` }];
   }
+}
+
+/** Where a term is involved, only the conditions on whether a value is set at all can be ruled out. */
+function replacementForTerms(
+  { replaces, replacesWhen, keptWhenOmitted }: MemberFacts,
+  before: Value,
+  after: Value,
+): Replaces {
+  const wasUnset = before.kind === 'null' && !keptWhenOmitted;
+  const isRuledOut = (condition: ReplaceCondition): boolean => {
+    if (condition === 'set') return surelySet(before);
+    if (condition === 'cleared') return wasUnset || surelySet(after);
+    return wasUnset && typeof condition === 'string' && condition !== 'configured';
+  };
+  return replaces === 'sometimes' && replacesWhen?.every(isRuledOut) ? 'never' : replaces;
 }
 
 function step(place: Place, next: string | number): Place {

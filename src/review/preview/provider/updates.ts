@@ -26,16 +26,15 @@ export const INHERITED_SETTINGS = ['region', 'project', 'zone'];
 export function editsOf(prior: Value, { object, desired, placement }: Wanted, facts: TypeFacts): ReplacingEdit[] {
   const origin = originOf(prior);
   const was = origin?.desired ?? desired;
-  const [before, after] = [prior, object].map((whole) => replacingPart(whole, facts)) as [Value, Value];
-  const edits = identical(before, after)
+  const edits = identical(replacingPart(prior, facts), replacingPart(object, facts))
     ? []
     : replacingEdits(
         facts,
         {
-          object: canonicalArguments(inheriting(before, after, origin?.placement), facts),
+          object: canonicalArguments(inheriting(prior, object, origin?.placement), facts),
           repetitions: was.repetitions,
         },
-        { object: canonicalArguments(inheriting(after, before, placement), facts), repetitions: desired.repetitions },
+        { object: canonicalArguments(inheriting(object, prior, placement), facts), repetitions: desired.repetitions },
       );
   const heeded = noLongerIgnored(ignoredBy(was), ignoredBy(desired), object)
     .filter((steps) => mayReplaceAt(facts.block, steps, object))

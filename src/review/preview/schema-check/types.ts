@@ -12,9 +12,15 @@ import { memberFacts } from '../provider/members';
 import type { ProviderVersions } from '../provider/versions';
 import { Faults } from './faults';
 
-export function checkTypes({ address, resource, config }: DesiredInstance, versions: ProviderVersions): Diagnostic[] {
+export function checkTypes(
+  { address, resource, config, blockPaths }: DesiredInstance,
+  versions: ProviderVersions,
+): Diagnostic[] {
   const facts = resource.schema ? undefined : versions.factsOf(resource.provider, address);
-  const found = facts ? mismatchesIn(config, facts.block, []) : [];
+  // An argument that is written as a block is reported as that.
+  const isArgument = ([path]: [Path, string]): boolean =>
+    !blockPaths.has(path.filter((step) => typeof step === 'string').join('.'));
+  const found = facts ? mismatchesIn(config, facts.block, []).filter(isArgument) : [];
   if (found.length === 0) return [];
   const table = versions.table(resource.provider)!;
   const faults = new Faults(table, resource.provider, versions, facts!.readWhole, formatResourceName(address));

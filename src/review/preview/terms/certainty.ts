@@ -80,8 +80,8 @@ function differs(a: Value, b: Value, depth: number): boolean {
   return identifyOthers(a, b) || textsDiffer(piecesOf(a), piecesOf(b));
 }
 
-/** Whether the value cannot turn out null or empty. */
-function surelySet(value: Value): boolean {
+/** Whether the value is not null, and if it is a term, cannot turn out null or empty. */
+export function surelySet(value: Value): boolean {
   if (value.kind !== 'unknown') return value.kind !== 'null';
   const literal = piecesOf(value).some((piece) => typeof piece === 'string');
   return literal || identified(value) !== undefined || operandsOf(value, ...ONE_TO_ONE) !== undefined;
