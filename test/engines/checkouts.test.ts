@@ -149,19 +149,26 @@ describeWith('terraform', 'the checkout of a real plan', () => {
 
 it('refuses a real plan of a working tree whose submodule is empty', async () => {
   const { dir, git, commit } = gitRepository({ [SETTINGS]: 'engine: native', 'app/main.tf': RULES });
-  gitRepository({ 'db.json': 'db' }, join(dir, 'policies'));
+  const policies = gitRepository({ 'db.json': 'db' }, join(dir, 'policies'));
   git('config', 'advice.addEmbeddedRepo', 'false');
   commit({});
   const copy = scratchDir();
   git('clone', '--quiet', '.', copy);
   const review = (cwd: string, ...flags: string[]) =>
-    runPlanwright(['review', '--offline', '--all', '--base', 'HEAD', '--format', 'json', ...flags], {
+    runPlanwright(['review', '--offline', '--format', 'json', ...flags], {
       cwd,
       env: GIT_ENV,
     });
-  expect(JSON.parse((await review(copy)).stdout).projects[0].diagnostics).toMatchObject([
+  expect(JSON.parse((await review(copy, '--all', '--base', 'HEAD')).stdout).projects[0].diagnostics).toMatchObject([
     { detail: 'app reads the git submodule policies. It is empty: run "git submodule update --init".' },
   ]);
-  // A commit takes the submodule from the clone that is there, with no network.
-  expect((await review(dir, '--head', 'HEAD')).stdout).toContain('terraform_data.rule[\\"db.json\\"]');
+
+  // A commit takes the submodule from the clone that is there, with no network. Moving it alone affects the project.
+  policies.commit({ 'web.json': 'web' });
+  commit({});
+  const { stdout } = await review(dir, '--base', 'HEAD~', '--head', 'HEAD');
+  expect(JSON.parse(stdout).projects[0].plan.resource_changes).toMatchObject([
+    { index: 'db.json' },
+    { index: 'web.json' },
+  ]);
 });

@@ -11,6 +11,7 @@ import { pinnedVersion } from '../../src/runtime/sources/version-files';
 import { SETTINGS } from '../github/behaviour/driver';
 import { scratchDir } from '../support/files';
 import { describeWith } from '../support/programs';
+import { previewChange } from '../support/review';
 import { signingKey, startMirror } from './support/releases';
 import { approveAndApply, commentOn, data, outsideState, useBuiltAction } from './support/world';
 
@@ -98,6 +99,12 @@ describe("a publisher's key", () => {
     const { fingerprint } = readPublicKey(readPackets(read('subkey.asc'))[0].body);
     expect(isSignedByOwner(read('SHA256SUMS'), read('subkey.sig'), read('subkey.asc'), fingerprint)).toBe(true);
   });
+});
+
+it('plans a project whose version file alone has changed', async () => {
+  const files = { [SETTINGS]: 'engine: terraform', 'new/main.tf': MAIN, 'old/main.tf': MAIN };
+  const { previewed } = await previewChange(files, { 'new/.terraform-version': '1.11.0' });
+  expect(previewed.projects.map(({ name }) => name)).toEqual(['new']);
 });
 
 it.each([
