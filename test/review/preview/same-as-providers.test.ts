@@ -23,10 +23,10 @@ const TYPES: Record<string, [base: Arguments, edits: Arguments, respellings?: Ar
     { min: '1', max: '9' },
     { min: '0', max: '10', seed: '"s"', ...KEEPERS },
   ],
-  random_password: [{ length: '12' }, TEXT, TEXT_DEFAULTS],
+  random_password: [{ length: '12', number: 'true' }, TEXT, TEXT_DEFAULTS],
   random_pet: [{}, { length: '3', prefix: '"a"', separator: '"_"', ...KEEPERS }, { length: '2', separator: '"-"' }],
   random_shuffle: [{ input: '["a", "b"]' }, { input: '["b", "a"]', result_count: '1', seed: '"s"', ...KEEPERS }],
-  random_string: [{ length: '12' }, TEXT, TEXT_DEFAULTS],
+  random_string: [{ length: '12', number: 'true' }, TEXT, TEXT_DEFAULTS],
   random_uuid: [{ keepers: '{ v = 1 }' }, KEEPERS, { keepers: '{ v = "1" }' }],
   local_file: [
     { filename: '"out/NAME"', content: '"a"' },

@@ -218,6 +218,7 @@ function unpaired(before: Value[], after: Value[], match: (a: Value, b: Value) =
 
 /** Whether they differ only in case and punctuation, or one is a longer name for the other, as a link is. */
 function areSpeltAlike(before: Value, after: Value): boolean {
+  if (before.kind === 'bool' || after.kind === 'bool') return false;
   if (before.kind === 'null' || after.kind === 'null') return true;
   if (before.kind !== 'string' || after.kind !== 'string') return false;
   const [short = '', long = ''] = [before.value, after.value]
