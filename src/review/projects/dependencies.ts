@@ -4,7 +4,7 @@ import { didYouMean } from '../../language/suggestions';
 import type { Layout } from './layout';
 import { WILDCARD, type StateReference } from './outline';
 import type { Project } from './project';
-import { backendOn, backendSettings, stateAddress, type StateAddress } from './state-identity';
+import { backendOn, stateAddress, type StateAddress } from './state-identity';
 
 export interface Ordered {
   /** Dependencies first. `dependsOn` names only projects among these, and looks through the others. */
@@ -107,8 +107,6 @@ export function stateOwners(projects: readonly Project[], layout: Layout): Map<s
   }
   return owners;
 }
-
-export { backendSettings };
 
 /** The projects whose state the reference may mean. */
 export function readFrom(reference: StateReference, reader: Project, owners: ReadonlyMap<string, Owner[]>): Project[] {
