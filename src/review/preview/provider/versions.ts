@@ -65,7 +65,10 @@ export class ProviderVersions {
   }
 
   factsOf(source: ProviderSource, { mode, type }: Pick<ResourceName, 'mode' | 'type'>): TypeFacts | undefined {
-    return this.table(source)?.types[mode].get(type);
+    const table = this.table(source);
+    // google-beta is generated from the same definitions, and has more names. Those cannot be checked, but edits can be judged.
+    const stable = table ? undefined : /^(.*\/hashicorp\/google)-beta$/.exec(source)?.[1];
+    return (stable ? providerFacts(stable, String(this.major(source))) : table)?.types[mode].get(type);
   }
 
   fit(source: ProviderSource, table: ProviderFacts): TableFit {

@@ -24,7 +24,9 @@ export class Faults {
   /** Another major version, or a gap in the table, explains a strange name better than a slip, unless it is a near miss. */
   unknownName(title: string, fault: string, name: string, known: Iterable<string>, range: SourceRange): Diagnostic[] {
     const nearest = nearestName(name, known);
-    if (nearest === undefined) return this.other(title, fault, range);
+    // Major versions often turn a singular into a plural, or back.
+    const mayBeRenamed = this.fit === 'differs' && (nearest === `${name}s` || `${nearest}s` === name);
+    if (nearest === undefined || mayBeRenamed) return this.other(title, fault, range);
     return [this.diagnostic(title, `${fault} Did you mean "${nearest}"?`, range)];
   }
 

@@ -16,14 +16,14 @@ export function checkTypes(
   { address, resource, config, blockPaths }: DesiredInstance,
   versions: ProviderVersions,
 ): Diagnostic[] {
-  const facts = resource.schema ? undefined : versions.factsOf(resource.provider, address);
+  const table = resource.schema ? undefined : versions.table(resource.provider);
+  const facts = table?.types[address.mode].get(address.type);
   // An argument that is written as a block is reported as that.
   const isArgument = ([path]: [Path, string]): boolean =>
     !blockPaths.has(path.filter((step) => typeof step === 'string').join('.'));
   const found = facts ? mismatchesIn(config, facts.block, []).filter(isArgument) : [];
   if (found.length === 0) return [];
-  const table = versions.table(resource.provider)!;
-  const faults = new Faults(table, resource.provider, versions, facts!.readWhole, formatResourceName(address));
+  const faults = new Faults(table!, resource.provider, versions, facts!.readWhole, formatResourceName(address));
   return found.flatMap(([path, reason]) =>
     faults.other(
       'Incorrect attribute value type',
