@@ -130,6 +130,17 @@ test('names the line that brings an instance or takes it away', async () => {
   });
 });
 
+test('names an import block, and a block that is taken out of a comment', async () => {
+  const base = { 'main.tf': `/*\n${thing('back')}*/\n${thing('adopted')}` };
+  const added = {
+    'import.tf': lines('import {', '  to = acme_other.new', '  id = "i-1"', '}', 'resource "acme_other" "new" {}'),
+  };
+  expect(await causesOf(base, { '/*\n': '', '*/\n': '' }, added)).toEqual({
+    'acme_thing.back': 'main.tf:1',
+    'acme_other.new': 'import.tf:1',
+  });
+});
+
 test('puts what follows from a replacement beneath it', async () => {
   const base = {
     'main.tf':

@@ -16,7 +16,7 @@ const reviewWith = async (changes, project = {}, review = {}) =>
 
 test.each([
   [
-    'Replaces aws_db_instance.a, losing its data, and destroys or replaces 1 more',
+    'Replaces aws_db_instance.a, losing its data; destroys 1 more',
     [replace('aws_db_instance.a'), destroyed('a.b')],
     {},
   ],

@@ -1,4 +1,6 @@
 /** Finds, for each change in a preview's plan, the lines of the pull request that cause it. */
+import { lineAt } from '../../../language/source';
+import { formatResourceName } from '../../../runtime/addresses/addresses';
 import type { Resource } from '../../../runtime/config/module';
 import type { JsonChange, JsonPlan, JsonResourceChange } from '../../../runtime/plan/json-plan';
 import { declarationOf, stepsOf } from '../../addresses';
@@ -52,7 +54,7 @@ const MAX_LOCATIONS = 8;
 /** By address; an output's is `output.NAME`. A change whose cause was not found has no entry. */
 export function traceCauses(request: CauseRequest): Record<string, Cause> {
   const { plan, evaluated, edits, changedFiles, unitFiles } = request;
-  const changes = allChanges(plan).filter(({ change }) => actionOf(change) !== 'no-op');
+  const changes = allChanges(plan).filter(({ change }) => actionOf(change) !== 'no-op' || change.importing);
   const renewed = new Set(
     changes.filter(({ change }) => change.actions.includes('create')).map(({ address }) => declarationOf(address)),
   );
@@ -75,6 +77,7 @@ export function traceCauses(request: CauseRequest): Record<string, Cause> {
         placeOf(base, resource.previous_address ?? resource.address),
         placeOf(head, resource.address),
       ] as const;
+      if (actionOf(resource.change) === 'no-op') return [resource.address, importCause(resource, head)] as const;
       return [resource.address, evaluated ? causeOf(resource, places) : editsInBlock(resource, request)] as const;
     }),
     ...changedOutputs(plan).map(([name]) => [`output.${name}`, outputCause(name, [base, head])] as const),
@@ -209,7 +212,17 @@ function existenceOrigins(places: Places, index: 0 | 1): Origin[] {
   const declaration = newCall ?? (lacking?.resource ? undefined : having.resource);
   if (declaration) having.trace.firstLine(declaration.range, found);
   if (found.size > 0) return [...found];
-  if (declaration) return firstFound(places, [findModuleSources]);
+  if (declaration) {
+    const sources = firstFound(places, [findModuleSources]);
+    const { file, start } = declaration.range;
+    const { edits, revision } = having.trace.side;
+    // Taking a comment from around a block, or putting one there, edits no line of it.
+    const [path, isEdited] = [
+      file.name,
+      (['base', 'head'] as const).some((side) => edits.inFile(file.name, side).length > 0),
+    ];
+    return sources.length > 0 || !isEdited ? sources : [{ path, line: lineAt(file, start), revision, text: '' }];
+  }
 
   const origins = originsAt(places, findRepetitions);
   // Where keys are computed, every edit to the collection is found. Those that name this key are the likelier ones.
@@ -266,6 +279,16 @@ const findTriggers: Finder = ({ trace, module, resource, key }, found) => {
     trace.value(trigger, [], module.namesIn(resource!, key), found);
   }
 };
+
+function importCause({ address }: JsonResourceChange, head: Side | undefined): Cause {
+  const found: Origins = new Set();
+  const declaration = declarationOf(address);
+  for (const { to, extent } of head?.root.node.module.imports ?? []) {
+    const target = to.module.map(({ name }) => `module.${name}.`).join('') + formatResourceName(to.resource);
+    if (target === declaration) head!.trace.firstLine(extent, found);
+  }
+  return toCause([...found]);
+}
 
 function outputCause(name: string, sides: readonly (Side | undefined)[]): Cause {
   const found: Origins = new Set();

@@ -148,18 +148,23 @@ function causeOf(objects: readonly ChangedObject[], preferForcing: boolean): Pic
   return { lines, follows: lines.length > 0 ? [] : [...new Set(causes.flatMap(({ follows = [] }) => follows))] };
 }
 
+function isOwnBlock(at: SourceLocation, { address, project }: ChangedObject, { action, verb }: ChangeEntry): boolean {
+  if (verb === 'import') return true;
+  if (!['create', 'delete', 'forget'].includes(action)) return false;
+  const startsThere = (block: string): boolean =>
+    project.locations[block]?.path === at.path && project.locations[block].line === at.line;
+  return address.startsWith('output.') || containersOf(declarationOf(address)).some(startsThere);
+}
+
 function groupKey(entry: ChangeEntry): string {
   const { lines, follows } = causeOf(entry.objects, entry.destroys);
-  const { address, project } = entry.objects[0]!;
-  const declaration = declarationOf(address);
-  const isWhole = ['create', 'delete', 'forget'].includes(entry.action);
-  const blocks = containersOf(declaration).flatMap((block) =>
-    Object.hasOwn(project.locations, block) ? project.locations[block]! : [],
+  const declaration = declarationOf(entry.objects[0]!.address);
+  const places = entry.objects.flatMap((object) =>
+    causeOf([object], entry.destroys).lines.map((at) =>
+      // Blocks that come or go each have a line of their own, and are gathered by file.
+      isOwnBlock(at, object, entry) ? `${at.revision} ${at.path}` : JSON.stringify(at),
+    ),
   );
-  const isOwnBlock = (at: SourceLocation): boolean =>
-    address.startsWith('output.') || blocks.some(({ path, line }) => path === at.path && line === at.line);
-  // Blocks that come or go each have a line of their own, and are gathered by file.
-  const places = lines.map((at) => (isWhole && isOwnBlock(at) ? `${at.revision} ${at.path}` : JSON.stringify(at)));
   const uncaused = lines.length + follows.length === 0 && [entry.verb, entry.action === 'update' && declaration];
   const reasons = entry.destroys && [entry.verb, entry.notes];
   return JSON.stringify([standingKey(entry), [...new Set(places)].sort(), follows, uncaused, reasons]);

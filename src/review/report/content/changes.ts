@@ -203,7 +203,7 @@ function destroyItems(group: CauseGroup, subject: ReportSubject): Item[] {
         ? `forced by ${listed(forcing.map((edit) => markup.code(edit)))}`
         : markup.text(note),
     );
-    if (group.looksRenamed) reasons.splice(0, 1, 'looks renamed, with no moved block that matches');
+    if (group.looksRenamed) reasons.splice(0, 1, 'renamed, it seems, with no moved block to match');
     if (follows.length > 0) reasons.push(`follows from the new ${followed(follows, markup)}`);
     if (group.isUnexplained) reasons.push(markup.bold('not from this pull request'));
     const parts = [capitalized(reasons.join('; ')), linesPhrase(lines, markup)].filter(Boolean);

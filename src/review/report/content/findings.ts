@@ -165,7 +165,7 @@ function moveEvidence(moves: readonly SuggestedMove[]): string {
   const kept = moves.flatMap(({ saves }) => saves).length;
   const grounds = distinct(moves.map(({ confidence, reason }) => `${confidence} confidence (${reason})`));
   const check = moves.every(({ verified }) => verified) ? 'checked by planning with it' : 'not checked by a plan';
-  return [kept > 0 && `keeps ${countOf(kept, 'resource')}`, listed(grounds, 3), check].filter(Boolean).join('; ');
+  return [kept > 0 && `it keeps ${countOf(kept, 'resource')}`, listed(grounds, 3), check].filter(Boolean).join('; ');
 }
 
 export function suggestionTopic({ review, names }: ReportSubject): Topic {
@@ -181,7 +181,8 @@ export function suggestionTopic({ review, names }: ReportSubject): Topic {
     const locations = same.flatMap(({ finding }) => finding.location ?? []);
     return {
       caption: (markup) => {
-        const place = locations.length > 0 ? `Beside ${linesPhrase(locations, markup)}` : 'In the root module';
+        const place =
+          locations.length > 0 ? `Add this beside ${linesPhrase(locations, markup)}` : 'Add this to the root module';
         return `${place}${names.where(same, markup).replace(' in ', ', for ')}: ${markup.text(moveEvidence(moves))}.`;
       },
       code: { language: 'hcl', text },
@@ -193,8 +194,7 @@ export function suggestionTopic({ review, names }: ReportSubject): Topic {
   const isOne = exhibits.length === 1;
   const item: Item = isOne
     ? {
-        head: (markup) =>
-          `${markup.bold(`This looks like a rename, which needs ${markup.code('moved')}.`)} ${exhibits[0]!.caption!(markup)}`,
+        head: (markup) => `${markup.bold('This looks like a rename.')} ${exhibits[0]!.caption!(markup)}`,
         exhibits: [{ ...exhibits[0], caption: undefined }],
       }
     : { head, exhibits };

@@ -79,9 +79,11 @@ function destroys(review: Review, markup: Markup): string | false {
     const objects = worst.filter((one) => one.action === action);
     return objects.length > 0 ? `${verb} ${objectsPhrase(objects, markup)}` : [];
   });
-  const others = all.length - worst.length;
+  const others = lost.length > 0 ? all.filter(({ isLost }) => !isLost) : [];
+  const otherVerbs = distinct(others.map(({ action }) => (action === 'replace' ? 'replaces' : 'destroys'))).sort();
   const loss = lost.length > 0 ? `, losing ${lost.length > 1 ? 'their' : 'its'} data` : '';
-  return `${listed(deeds)}${where(review, worst, markup)}${loss}${others > 0 ? `, and destroys or replaces ${others} more` : ''}`;
+  const more = others.length > 0 ? `; ${otherVerbs.join(' or ')} ${others.length} more` : '';
+  return listed(deeds) + where(review, worst, markup) + loss + more;
 }
 
 function errors(review: Review, markup: Markup): string | false {
@@ -169,7 +171,8 @@ function opaqueModules(review: Review, markup: Markup): string | false {
   const modules = groups.flat().flatMap(({ project }) => changedOpaqueModules(project!));
   if (modules.length === 0) return titled(groups[0]![0]!.finding.title, markup);
   const insides = addressCount(modules) > 1 ? 'whose insides were' : 'whose inside was';
-  return `changes ${objectsPhrase(modules, markup)}${where(review, modules, markup)}, ${insides} not previewed`;
+  const verb = modules.every(({ isNew }) => isNew) ? 'adds' : 'changes';
+  return `${verb} ${objectsPhrase(modules, markup)}${where(review, modules, markup)}, ${insides} not previewed`;
 }
 
 function unexplained({ projects }: Review): string | false {

@@ -92,10 +92,10 @@ export function unpreviewedTopic(subject: ReportSubject): Topic {
   return { noun: 'unpreviewed edit', exhibitNoun: 'advice', items: [...files, ...edits] };
 }
 
-export function changedOpaqueModules(project: ProjectResult): Occurrence[] {
+export function changedOpaqueModules(project: ProjectResult): (Occurrence & { readonly isNew: boolean })[] {
   const changes = project.plan ? allChanges(project.plan) : [];
   return changes.flatMap(({ mode, address, change }) =>
-    mode === 'module' && actionOf(change) !== 'no-op' ? { project, address } : [],
+    mode === 'module' && actionOf(change) !== 'no-op' ? { project, address, isNew: actionOf(change) === 'create' } : [],
   );
 }
 

@@ -11,7 +11,7 @@ interface Node {
 }
 
 export function flattenNesting(lines: readonly DiffLine[]): DiffLine[] {
-  return parse(lines).map(flattened).flatMap(write);
+  return parse(lines).flatMap(flattened).flatMap(write);
 }
 
 /** What is within brackets is indented by two spaces. A heredoc's lines are text, whatever they look like. */
@@ -29,20 +29,26 @@ function parse(lines: readonly DiffLine[]): Node[] {
   return nodes;
 }
 
-function flattened(node: Node): Node {
+function flattened(node: Node): Node[] {
   const [, label, bracket, remark = ''] = OPENER.exec(node.first.text) ?? [];
-  if (!bracket) return node;
-  const children = node.children.map(flattened);
-  const [only, ...others] = children.filter(({ first }) => first.marker !== '#');
-  if (!only || others.length > 0 || label === undefined) return { ...node, children };
-  const { text } = only.first;
-  let joined: string | undefined;
-  if (bracket === '{' && LABELLED.test(text)) joined = `${label}.${text}`;
+  if (!bracket) return [node];
+  const children = node.children.flatMap(flattened);
+  const edits = children.filter(({ first }) => first.marker !== '#');
+  const relabelled = (child: Node, text: string): Node => ({
+    ...child,
+    first: { ...child.first, text: text.replace(/( # [a-z ]+)?$/, (own) => remark || own) },
+  });
+  const isOldAndNew =
+    edits.map(({ first, last }) => (last ? '' : first.marker)).join('') === '-+' && edits.length === 2;
+  if (label === undefined || (edits.length !== 1 && !isOldAndNew)) return [{ ...node, children }];
+  if (bracket === '{' && edits.every(({ first }) => LABELLED.test(first.text))) {
+    return edits.map((edit) => relabelled(edit, `${label}.${edit.first.text}`));
+  }
   // Which element it is does not show in the long form either.
-  if (bracket === '[' && text === '{') joined = `${label}${children.length > 1 ? '[…]' : ''} = {`;
-  if (joined === undefined) return { ...node, children };
-  const merged = { ...only, first: { ...only.first, text: joined.replace(/( # [a-z ]+)?$/, (own) => remark || own) } };
-  return bracket === '[' ? flattened(merged) : merged;
+  const isOneObject = bracket === '[' && edits.length === 1 && edits[0]!.first.text === '{';
+  return isOneObject
+    ? flattened(relabelled(edits[0]!, `${label}${children.length > 1 ? '[…]' : ''} = {`))
+    : [{ ...node, children }];
 }
 
 function write({ first, children, last }: Node): DiffLine[] {

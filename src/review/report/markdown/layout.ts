@@ -119,11 +119,13 @@ export class Layout {
   }
 
   /** The items that are shown, with neighbours that make one list, or one stack of folds, together. */
-  private runs({ items }: Topic): Item[][] {
+  private runs({ items, noun }: Topic): Item[][] {
     const runs: Item[][] = [];
-    for (const item of items) {
+    const isFold = (item: Item): number => Number(this.placements.get(item) === 'fold');
+    // Changes have no order that must be kept, and folds read best as one stack.
+    const shown = items.filter((item) => this.placements.get(item) !== 'hidden');
+    for (const item of noun === 'change' ? shown.sort((a, b) => isFold(a) - isFold(b)) : shown) {
       const [placement, last] = [this.placements.get(item), runs.at(-1)?.[0]];
-      if (placement === 'hidden') continue;
       const continues =
         last &&
         placement !== 'open' &&
@@ -257,7 +259,7 @@ const FOLD_TITLES: Partial<Record<Priority, string>> = {
   error: 'Details of the errors',
   suggestion: 'The blocks to add',
   hazard: 'Details and remedies',
-  change: 'More of these changes',
+  change: 'More detail',
   move: 'Every move',
 };
 
