@@ -27,7 +27,7 @@ export function membersByPath(
 export function describeReplacement({ replaces, replacesWhen, certainWhen, prerequisite }: EditFacts): string {
   if (prerequisite)
     return `${describeReplacement(prerequisite)} while ${prerequisite.argument} is ${JSON.stringify(prerequisite.is)}`;
-  if (!replacesWhen) return replaces;
+  if (!replacesWhen) return certainWhen ? `sometimes, and surely when ${JSON.stringify(certainWhen)}` : replaces;
   const certain = new Set(certainWhen?.map((condition) => JSON.stringify(condition)));
   const conditions = replacesWhen
     .map((condition) => JSON.stringify(condition))

@@ -8,7 +8,7 @@ import { customdiffFunction } from './replacement/customdiff';
 import { readCustomizeDiff } from './replacement/customize-diff';
 import { attributePath, readModifyPlan } from './replacement/plan-modifiers';
 import { readFrameworkType } from './schema/framework';
-import { UNREAD_BLOCK, pathsIn, withChange, type Block, type ExtractedType } from './schema/members';
+import { UNREAD_BLOCK, memberAt, pathsIn, withChange, type Block, type ExtractedType } from './schema/members';
 import { readSdkType } from './schema/sdk';
 
 export interface GoModule {
@@ -35,9 +35,15 @@ export function extract(provider: Provider, module: GoModule): Extraction {
   const warnings = registrations.complete ? [] : ['some types could not be listed'];
   const types = registrations.types.map((registration) => {
     const { mode, name } = registration;
-    const type = readType(registration, program, (message) => warnings.push(`${name}: ${message}`));
+    const unplaced: string[] = [];
+    const type = readType(registration, program, (path) => unplaced.push(path));
     let block = registration.amend?.(type.block) ?? type.block;
-    if (mode === 'managed') block = settle(provider.amend?.(block) ?? block, name, provider);
+    if (mode === 'managed') {
+      const amended = provider.amend?.(block) ?? block;
+      block = settle(amended, name, provider, unplaced.length > 0);
+      if (block === amended)
+        warnings.push(...unplaced.map((path) => `${name} may be replaced for "${path}", which is no known path`));
+    }
     if (block.partial) warnings.push(`${name} (${mode}) was not read whole`);
     return { ...type, mode, name, block };
   });
@@ -53,23 +59,26 @@ const pluginLibraries: Substitutes = (name, program) => {
 function readType(
   { library, implementation }: Registration,
   program: GoProgram,
-  warn: (message: string) => void,
+  unplaced: (path: string) => void,
 ): ExtractedType {
   if (library === 'framework') {
     const type = readFrameworkType(implementation, program);
-    return { ...type, block: readModifyPlan(type.block, implementation, program, warn) };
+    return { ...type, block: readModifyPlan(type.block, implementation, program, unplaced) };
   }
   const type = readSdkType(implementation);
   const customize = implementation instanceof Struct ? implementation.get('CustomizeDiff') : undefined;
-  return { ...type, block: readCustomizeDiff(type.block, customize, program, warn) };
+  return { ...type, block: readCustomizeDiff(type.block, customize, program, unplaced) };
 }
 
-function settle(block: Block, type: string, { settled = {} }: Provider): Block {
+/** Only doubts are settled, so that what was read in one release does not override a plain flag in another. */
+function settle(block: Block, type: string, { settled = {} }: Provider, hasUnplacedPath: boolean): Block {
   let result = block;
   for (const [key, replacement] of Object.entries(settled)) {
     const [types, paths] = key.split(/\.(.*)/).map((pattern) => new RegExp(`^(?:${pattern})$`));
     for (const path of types!.test(type) ? pathsIn(block).filter((each) => paths!.test(each)) : []) {
-      result = withChange(result, path.split('.'), () => ({ replacement }));
+      const { replaces } = memberAt(block, path.split('.'))!.replacement;
+      const isInDoubt = replaces === 'sometimes' || (replaces === 'never' && hasUnplacedPath);
+      if (isInDoubt) result = withChange(result, path.split('.'), () => ({ replacement }));
     }
   }
   return result;

@@ -76,5 +76,5 @@ function readBlobs(repository: string, blobs: readonly Blob[]): Map<string, Buff
  */
 function asGo(fileName: string, text: string): string {
   const keyword = /^(var|type)\..*\.goindex$/.exec(fileName)?.[1];
-  return keyword ? text.replace(/^(package .*\n(?:import \([^)]*\)\n|import [^(].*\n)*)\t/, `$1${keyword} `) : text;
+  return keyword ? text.replace(/^(package .*\n(?:import \([^)]*\)\n|import [^(].*\n|\n)*)\t/, `$1${keyword} `) : text;
 }

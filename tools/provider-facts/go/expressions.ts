@@ -1,4 +1,4 @@
-import { applyOperator, not } from './operators';
+import { applyOperator, equal, not } from './operators';
 import type { Scope } from './scope';
 import { child, childrenIn, unquote, type Node } from './syntax';
 import { fieldsOf, hasType, literalType, member, shapeOf, zeroValue } from './types';
@@ -9,6 +9,7 @@ import {
   GoType,
   Slice,
   Struct,
+  Symbolic,
   Tuple,
   UNKNOWN,
   copyOf,
@@ -97,7 +98,10 @@ export function evaluateWithOk(node: Node, scope: Scope): Value {
   }
   if (isNil(operand)) return new Tuple([undefined, false]);
   if (operand instanceof Slice && typeof key === 'number' && !operand.inexact) return operand.items[key];
-  if (!(operand instanceof GoMap) || isOpaque(key)) return UNKNOWN;
+  if (!(operand instanceof GoMap)) return UNKNOWN;
+  const differsFromAll =
+    key instanceof Symbolic && [...operand.entries.keys()].every((each) => equal(key, each) === false);
+  if (isOpaque(key) && !differsFromAll) return UNKNOWN;
   if (operand.entries.has(key)) return new Tuple([operand.entries.get(key), true]);
   return operand.inexact ? UNKNOWN : new Tuple([undefined, false]);
 }

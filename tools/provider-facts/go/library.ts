@@ -69,6 +69,11 @@ function onStrings(compute: (a: string, b: string, c: string) => Value): Impleme
   };
 }
 
+/** What is known of a symbolic string holds in either case. */
+function changingCase(change: (text: string) => string): Implementation {
+  return (args) => (args[0] instanceof Symbolic ? args[0] : onStrings(change)(args));
+}
+
 const identity: Implementation = ([value]) => value;
 
 const IMPLEMENTATIONS: Readonly<Record<string, Implementation>> = {
@@ -99,8 +104,8 @@ const IMPLEMENTATIONS: Readonly<Record<string, Implementation>> = {
       : concatenate(itemsOf(slice).flatMap((item, index) => (index ? [separator, item] : [item]))),
   'strings.EqualFold': ([a, b]) =>
     typeof a === 'string' && typeof b === 'string' ? a.toLowerCase() === b.toLowerCase() : equal(a, b),
-  'strings.ToLower': onStrings((text) => text.toLowerCase()),
-  'strings.ToUpper': onStrings((text) => text.toUpperCase()),
+  'strings.ToLower': changingCase((text) => text.toLowerCase()),
+  'strings.ToUpper': changingCase((text) => text.toUpperCase()),
   'strings.TrimSpace': onStrings((text) => text.trim()),
   'strings.TrimPrefix': onStrings((text, prefix) => (text.startsWith(prefix) ? text.slice(prefix.length) : text)),
   'strings.TrimSuffix': onStrings((text, suffix) =>
@@ -116,6 +121,7 @@ const IMPLEMENTATIONS: Readonly<Record<string, Implementation>> = {
       'once',
       once(() => call(compute)),
     ),
+  'time.Duration': identity,
   'unique.Make': identity,
   // Switches for features that are not released yet are off.
   'os.Getenv': () => '',

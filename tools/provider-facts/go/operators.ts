@@ -64,6 +64,7 @@ export function applyOperator(operator: string, a: Value, b: Value): Value {
   }
   if (operator === '+' && [a, b].some(isText)) return concatenate([a, b]);
   const [left, right] = [a ?? 0, b ?? 0];
+  if (operator === '*' && (left === 0 || right === 0)) return 0;
   return (
     (typeof left === 'number' && typeof right === 'number' ? ARITHMETIC[operator]?.(left, right) : undefined) ?? UNKNOWN
   );

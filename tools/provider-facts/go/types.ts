@@ -9,6 +9,8 @@ import {
   GoType,
   Slice,
   Struct,
+  Tuple,
+  mock,
   Symbolic,
   UNKNOWN,
   isNil,
@@ -42,7 +44,9 @@ export function literalType(node: Node, scope: Scope, evaluate: Evaluate): GoTyp
           ),
         };
       default:
-        return child(node, 'element') ? { kind: 'slice', element: later(child(node, 'element')) } : { kind: 'other' };
+        return child(node, 'element')
+          ? { kind: 'slice', element: later(child(node, 'element')), isArray: node.type === 'array_type' }
+          : { kind: 'other' };
     }
   };
   return new GoType(once(shape));
@@ -70,8 +74,27 @@ export function fieldsOf(type: Value): readonly StructField[] {
 }
 
 export function zeroValue(type: Value, doubt: number): Value {
-  return shapeOf(type).kind === 'struct' ? new Struct(type, new Map(), doubt) : undefined;
+  if (type instanceof External) return SYNC_TYPES[type.name]?.();
+  const shape = shapeOf(type);
+  if (shape.kind === 'slice' && shape.isArray) return new Slice([]);
+  return shape.kind === 'struct' ? new Struct(type, new Map(), doubt) : undefined;
 }
+
+/** Providers cache parts of their schemas in these. The map may as well forget what it is given. */
+const SYNC_TYPES: Readonly<Record<string, () => Struct>> = {
+  'sync.Map': () =>
+    mock({ Load: () => new Tuple([null, false]), LoadOrStore: ([, value]) => new Tuple([value, false]) }),
+  'sync.Once': () => {
+    let isDone = false;
+    return mock({
+      Do: ([action]) => {
+        if (isDone) return;
+        isDone = true;
+        if (action instanceof Func) action.call([]);
+      },
+    });
+  },
+};
 
 function declaredMethod(type: Value, name: string): Declaration | undefined {
   const declaration = type instanceof GoType ? type.declaration : undefined;

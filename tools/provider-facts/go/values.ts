@@ -109,7 +109,7 @@ export interface StructField {
 }
 
 export type TypeShape =
-  | { readonly kind: 'slice' | 'map'; readonly element: () => Value }
+  | { readonly kind: 'slice' | 'map'; readonly element: () => Value; readonly isArray?: boolean }
   | { readonly kind: 'struct'; readonly fields: readonly StructField[] }
   | { readonly kind: 'interface'; readonly methods: () => readonly string[] }
   | { readonly kind: 'other' };

@@ -1,15 +1,9 @@
 import { Func } from '../go/values';
-import { ALWAYS, onlyWhen, withChange, withReplacement, type Block } from '../schema/members';
+import { ALWAYS, onlyWhen, withChange, type Block } from '../schema/members';
 import { AWS } from './aws';
+import { AZURERM } from './azurerm';
+import { GOOGLE } from './google';
 import type { Provider } from './provider';
-
-/** `labels` and `annotations` are merged with the provider's defaults into an attribute that may replace. */
-function withEffectiveLabels(block: Block): Block {
-  return ['labels', 'annotations'].reduce((amended, name) => {
-    const effective = block.members.get(`effective_${name}`);
-    return effective ? withReplacement(amended, [name], effective.replacement) : amended;
-  }, block);
-}
 
 /** A plan modifier, which keeps `numeric` and its old name `number` equal, gives them their default. */
 function withNumericDefault(block: Block): Block {
@@ -21,9 +15,9 @@ export const PROVIDERS: readonly Provider[] = [
   { name: 'hashicorp/archive' },
   AWS,
   { name: 'hashicorp/azuread' },
-  { name: 'hashicorp/azurerm' },
+  AZURERM,
   { name: 'hashicorp/cloudinit' },
-  { name: 'hashicorp/google', amend: withEffectiveLabels },
+  GOOGLE,
   { name: 'hashicorp/helm' },
   {
     name: 'hashicorp/kubernetes',

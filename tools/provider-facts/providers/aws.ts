@@ -56,6 +56,7 @@ function withRegion(block: Block, region: Value, mode: ResourceMode): Block {
   });
 }
 
+const NAMES_PACKAGE = 'github.com/hashicorp/terraform-provider-aws/names';
 const WORD = /CloudWatch|(?:ARN|ID)s|AWS|ARN|CIDR|DNS|IAM|IOPS|ID|IP|JSON|KMS|S3|SNS|UR[IL]|VPC|[A-Z][a-z\d]*/g;
 
 function substitutes(name: string, program: GoProgram): Value {
@@ -63,10 +64,16 @@ function substitutes(name: string, program: GoProgram): Value {
   if (name === 'types.AttributeTypesMust') return new Func(name, (_, typeArgs) => typeArgs?.[0] ?? UNKNOWN);
   if (name === 'types.AttributeTypes')
     return new Func(name, (_, typeArgs) => new Tuple([typeArgs?.[0] ?? UNKNOWN, null]));
-  // The index of declarations lacks the package `names`, whose constants spell their own names: AttrKMSKeyID is kms_key_id.
-  const isMissing =
-    name.startsWith('names.Attr') && !program.package('github.com/hashicorp/terraform-provider-aws/names').name;
-  return isMissing ? name.slice('names.Attr'.length).match(WORD)?.join('_').toLowerCase() : undefined;
+  const isIndex = /^(names|schema)\.Attr/.test(name) && !program.package(NAMES_PACKAGE).name;
+  return isIndex ? missingFromIndex(name) : undefined;
+}
+
+/** What an index of the provider's declarations has lost: the order of a group that uses `iota`, and the package `names`. */
+function missingFromIndex(name: string): Value {
+  if (name.startsWith('schema.'))
+    return { 'schema.AttrRequired': 1, 'schema.AttrOptional': 2, 'schema.AttrComputed': 4 }[name];
+  // These constants spell their own names: AttrKMSKeyID is kms_key_id.
+  return name.slice('names.Attr'.length).match(WORD)?.join('_').toLowerCase();
 }
 
 const OF_NETWORK_TYPE = ['load_balancer_type', { oneOf: ['network'] }] as const;

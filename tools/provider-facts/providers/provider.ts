@@ -32,8 +32,8 @@ export interface Provider {
   /** Types that are written with neither library. */
   readonly unreadTypes?: readonly (readonly [ResourceMode, string])[];
   /**
-   * Conditions that the extractor cannot work out, and that were read in the source instead. They override what it
-   * finds. A key is a regular expression for a type, a dot, and one for a path.
+   * Conditions that the extractor cannot work out, and that were read in the source instead. They replace its
+   * `sometimes`. A key is a regular expression for a type, a dot, and one for a path.
    */
   readonly settled?: Readonly<Record<string, Replacement>>;
 }

@@ -24,11 +24,12 @@ interface Trace {
   readonly recomputed: Map<string, Replaces>;
 }
 
+/** `unplaced` is told of each path that is forced and is not in `block`, as when it could not be worked out. */
 export function readCustomizeDiff(
   block: Block,
   customize: Value,
   program: GoProgram,
-  warn: (message: string) => void,
+  unplaced: (path: string) => void,
 ): Block {
   if (isNil(customize)) return block;
   const follow = (edit: Edit): Trace => trace(customize, edit, block, program);
@@ -42,7 +43,7 @@ export function readCustomizeDiff(
 
   for (const forced of possible.forced.keys()) {
     const path = nearestMember(block, forced);
-    if (!path) warn(`CustomizeDiff may force a replacement for "${forced}", which is no known path`);
+    if (!path) unplaced(forced);
     else if (path !== forced) add(path, () => 'sometimes');
     else result = withReplacement(result, path.split('.'), conditionOf(path, block, possible.read, follow));
   }
@@ -131,7 +132,7 @@ function trace(customize: Value, edit: Edit, block: Block, program: GoProgram): 
     const member = memberAt(block, prefix.split('.'));
     if (edit.others === false) return null;
     return member
-      ? new Slice([prefix, ...(member.objects ? pathsIn(member.objects.block, `${prefix}.`) : [])], true)
+      ? new Slice([prefix, ...(member.objects ? pathsIn(member.objects.block, `${prefix}.`) : [])])
       : UNKNOWN;
   };
   const existing = (): Value => mock({ IsNull: () => false, IsKnown: () => true });

@@ -131,7 +131,7 @@ export function readModifyPlan(
   block: Block,
   resource: Value,
   program: GoProgram,
-  warn: (message: string) => void,
+  unplaced: (path: string) => void,
 ): Block {
   const named: Value[] = [];
   const { fields } = mock({ RequiresReplace: mock({ Append: (args) => void named.push(...args) }) });
@@ -142,8 +142,7 @@ export function readModifyPlan(
   let result = block;
   for (const path of [...named, ...itemsOf(recorder.get('RequiresReplace'))]) {
     const text = patternOf(path instanceof Struct ? path.get('text') : UNKNOWN);
-    if (!memberAt(block, text.split('.')))
-      warn(`ModifyPlan may force a replacement for "${text}", which is no known path`);
+    if (!memberAt(block, text.split('.'))) unplaced(text);
     result = withReplacement(result, text.split('.'), SOMETIMES);
   }
   return result;

@@ -46,16 +46,23 @@ class SomeNumber extends Symbolic {
 }
 
 export function isEmptySample(value: Value): boolean {
-  return !value || value instanceof Slice;
+  return !value || (value instanceof Slice && value.items.length === 0);
 }
 
-export function replacementByEdit({ type }: Member, tryEdit: TryEdit): Replacement {
+export function replacementByEdit({ type, objects }: Member, tryEdit: TryEdit): Replacement {
   if (type === 'string') return replacementOfString(tryEdit);
   if (type === 'bool')
     return summarize([
       ['set', tryEdit(false, true)],
       ['cleared', tryEdit(true, false)],
     ]);
+  if (objects?.max === 1 && objects.nesting === 'list') {
+    const [none, one] = [new Slice([]), new Slice([UNKNOWN])];
+    return summarize([
+      ['set', tryEdit(none, one)],
+      ['cleared', tryEdit(one, none)],
+    ]);
+  }
   const [empty, a, b] =
     type === 'number' ? [0, new SomeNumber(1), new SomeNumber(2)] : [new Slice([]), new SomeValue(), new SomeValue()];
   const altered: Outcome[] =

@@ -24,6 +24,11 @@ export function onlyFromTo(from: string, to: string): Replacement {
   return onlyWhen({ from: { oneOf: [from] }, to: { oneOf: [to] } });
 }
 
+/** Such edits replace, and any other may. */
+export function surelyWhen(...conditions: ReplaceCondition[]): Replacement {
+  return { replaces: 'sometimes', certainWhen: conditions };
+}
+
 /** Such edits can replace, and no others. */
 export function perhapsWhen(...conditions: ReplaceCondition[]): Replacement {
   return { replaces: 'sometimes', replacesWhen: conditions };

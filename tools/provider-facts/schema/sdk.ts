@@ -31,6 +31,8 @@ const TYPES: Readonly<Record<string, string>> = {
   'schema.TypeMap': 'map',
 };
 
+const OPERATIONS = ['Create', 'Read', 'Update', 'Delete', 'Default'];
+
 const ID: Member = { type: 'string', optional: true, computed: true, replacement: NEVER };
 
 export function readSdkType(resource: Value): ExtractedType {
@@ -38,12 +40,14 @@ export function readSdkType(resource: Value): ExtractedType {
   let block = readResource(resource);
   if (!block.members.has('id')) block = withMember(block, 'id', ID);
   const timeouts = resource.get('Timeouts');
-  if (timeouts instanceof Struct && !block.members.has('timeouts')) {
-    const operations = [...timeouts.fields.keys()].filter((operation) => !isNil(timeouts.get(operation)));
+  if (!isNil(timeouts) && !block.members.has('timeouts')) {
+    // If it is not known which there are, all are accepted.
+    const operations = OPERATIONS.filter(
+      (operation) => !(timeouts instanceof Struct) || !isNil(timeouts.get(operation)),
+    );
     block = withMember(block, 'timeouts', timeoutsMember(operations));
   }
-  const partial = block.partial || !(isNil(timeouts) || timeouts instanceof Struct);
-  return { block: { ...block, partial }, legacySdk: true, deprecated: isDeprecated(resource) };
+  return { block, legacySdk: true, deprecated: isDeprecated(resource) };
 }
 
 const blocks = new WeakMap<Struct, Block>();

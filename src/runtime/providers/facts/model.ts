@@ -36,7 +36,7 @@ export type ReplaceCondition =
   | 'configured'
   | { readonly from: StringClass; readonly to: StringClass };
 
-/** Null and `false` count as `""`, `true` as `"true"`, and letter case does not count. */
+/** Null and `false` count as `""`, `true` as `"true"`, and letter case does not count. A `*` at either end stands for any text. */
 export type StringClass = { readonly oneOf: readonly string[] } | { readonly noneOf: readonly string[] };
 
 /** Which differences a provider disregards: of letter case, also of spaces, of JSON layout, or ones we cannot name. */
@@ -51,7 +51,7 @@ export interface ReplacementFacts {
   readonly replaces: Replaces;
   /** With `sometimes`: only these edits can replace. `replacementFor` applies them. */
   readonly replacesWhen?: readonly ReplaceCondition[];
-  /** Those of `replacesWhen` that are certain to replace. */
+  /** With `sometimes`: these edits are certain to replace. */
   readonly certainWhen?: readonly ReplaceCondition[];
 }
 

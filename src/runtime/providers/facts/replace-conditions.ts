@@ -6,9 +6,9 @@ import type { EditFacts, ReplaceCondition, Replaces, StringClass } from './model
  * first. It settles `sometimes` where the provider's condition is known.
  */
 export function replacementFor(facts: EditFacts, before: Json, after: Json): Replaces {
-  if (facts.replaces !== 'sometimes' || !facts.replacesWhen) return facts.replaces;
+  if (facts.replaces !== 'sometimes') return facts.replaces;
   if (facts.certainWhen?.some((condition) => holds(condition, before, after))) return 'always';
-  return facts.replacesWhen.every((condition) => holds(condition, before, after) === false) ? 'never' : 'sometimes';
+  return facts.replacesWhen?.every((condition) => holds(condition, before, after) === false) ? 'never' : 'sometimes';
 }
 
 /** Settles a prerequisite, given the old and new values of its argument, wholly known and with defaults put in. */
@@ -46,8 +46,17 @@ function holds(condition: ReplaceCondition, before: Json, after: Json): boolean 
 
 function isIn(strings: StringClass, value: Json): boolean {
   const text = typeof value === 'string' || value === true ? String(value).toLowerCase() : '';
-  const listed = ('oneOf' in strings ? strings.oneOf : strings.noneOf).some((each) => each.toLowerCase() === text);
+  const listed = ('oneOf' in strings ? strings.oneOf : strings.noneOf).some((each) =>
+    matches(each.toLowerCase(), text),
+  );
   return listed === 'oneOf' in strings;
+}
+
+/** A `*` may be at either end of the pattern. */
+function matches(pattern: string, text: string): boolean {
+  const part = pattern.replace(/^\*|\*$/g, '');
+  if (pattern.startsWith('*')) return pattern.endsWith('*') ? text.includes(part) : text.endsWith(part);
+  return pattern.endsWith('*') ? text.startsWith(part) : text === part;
 }
 
 function isEmpty(value: Json): boolean {
