@@ -48,6 +48,7 @@ function decodeAttribute(member: StoredMember, inner: BlockFacts | undefined): A
     writeOnly: flags.includes(FLAGS.writeOnly),
     deprecated: flags.includes(FLAGS.deprecated),
     default: details?.default,
+    defaultLetters: details?.defaultLetters,
     unresolvedDefault: flags.includes(FLAGS.unresolvedDefault),
   };
 }

@@ -77,6 +77,8 @@ export interface AttributeFacts extends AttributeSchema, EditFacts {
   readonly default?: Primitive;
   /** It has a default, which comes from the environment or could not be read. */
   readonly unresolvedDefault?: boolean;
+  /** With `unresolvedDefault`: it is the one valid value whose letters and digits, in lower case, are these. */
+  readonly defaultLetters?: string;
   /**
    * A list or set of objects that may also be written as blocks, such as `ingress` of `aws_security_group`. These are
    * the facts of its objects' attributes. It has no `nested`.

@@ -33,6 +33,7 @@ export const FLAGS = {
 
 export interface StoredDetails {
   readonly default?: Primitive;
+  readonly defaultLetters?: string;
   readonly normalized?: Normalization;
   readonly when?: readonly ReplaceCondition[];
   readonly certainWhen?: readonly ReplaceCondition[];
