@@ -1,6 +1,6 @@
 /** Turns what the planner made of two revisions into the plan that a review shows. */
-import { compareText } from '../../language/text';
-import { valueAt } from '../../language/values/paths';
+import { identical } from '../../language/values/equality';
+import { membersOf, valueAt } from '../../language/values/paths';
 import {
   NULL,
   isMapping,
@@ -10,7 +10,7 @@ import {
   tupleValue,
   type Value,
 } from '../../language/values/value';
-import { WILDCARD, formatDeclaration, formatInstance, formatModule } from '../../runtime/addresses/addresses';
+import { WILDCARD, formatDeclaration, formatInstance } from '../../runtime/addresses/addresses';
 import {
   BUILTIN_PROVIDER,
   formatProviderConfig,
@@ -19,9 +19,10 @@ import {
 import type { JsonPlan, JsonResourceChange } from '../../runtime/plan/json-plan';
 import type { DeferredChange, Plan, ResourceChange } from '../../runtime/plan/plan';
 import { providerOf } from '../../runtime/plan/stored-objects';
-import { addressFields, planToJson } from '../../runtime/plan/to-json';
+import { planToJson } from '../../runtime/plan/to-json';
 import type { State } from '../../runtime/state/state';
 import type { Caveats } from './caveats';
+import { changedDataSources } from './data-sources';
 import { findDoubts } from './destroys/possible-destroys';
 import { removedProtections } from './destroys/protection';
 import { encodeWithTerms } from './encode';
@@ -29,9 +30,10 @@ import { changesInside } from './opaque-contents';
 import { sameArguments } from './provider/equivalence';
 import type { ModuleChange } from './opaque-modules';
 import { noLongerIgnored } from './provider/ignored-arguments';
+import { memberFacts } from './provider/members';
 import { originOf } from './provider/objects';
 import { providerLabel } from './provider/provider-configs';
-import type { StandInProvider } from './provider/stand-in';
+import { isTerraformData } from './provider/terraform-data';
 import { ignoredBy } from './provider/updates';
 import type { PlannedSide } from './side';
 
@@ -60,19 +62,15 @@ export function compareSides(base: AppliedBase | undefined, head: PlannedSide): 
     .map(({ change }) => withEmptiedReason(change, head));
   const changes = [...head.plan.changes.filter(isManaged).map(settle), ...emptied];
   const modules = head.opaque.changes().filter(({ change }) => !rekeyed.has(change.address));
-  const plan = toJson(
-    { ...head.plan, changes, deferred },
-    modules,
-    [...(base ? head.providers.changesSince(base.providers) : []), ...changesInside(base, head)],
-  );
+  const plan = toJson({ ...head.plan, changes, deferred }, modules, [
+    ...(base ? head.providers.changesSince(base.providers) : []),
+    ...changesInside(base, head),
+  ]);
   const unknownTypes = [...changes, ...deferred.map(({ change }) => change)]
-    .filter(
-      ({ action, address }) =>
-        action === 'update' && !head.standIn.factsOf(head.standIn.desired.get(formatInstance(address))!),
-    )
+    .filter((change) => change.action === 'update' && isBeyondFacts(change, head))
     .map(({ address }) => address.type);
   // A data source matters only through what reads it.
-  const reads = base && (plan.applyable || !plan.complete) ? changedQuestions(base.standIn, head.standIn) : [];
+  const reads = base && (plan.applyable || !plan.complete) ? changedDataSources(base.standIn, head.standIn) : [];
   return {
     plan: { ...plan, resource_changes: [...plan.resource_changes!, ...reads] },
     possibleDestroys: [...possibleDestroys, ...head.opaque.partlyKept()],
@@ -131,21 +129,15 @@ function withEntry(object: Value, name: string, value: Value): Value {
   return objectValue([...(isMapping(object) ? object.entries : []), [name, value]]);
 }
 
-/** The data sources whose arguments mean something else than before, as reads that have a `before`. */
-function changedQuestions(base: StandInProvider, head: StandInProvider): JsonResourceChange[] {
-  return [...head.questions]
-    .sort(([a], [b]) => compareText(a, b))
-    .flatMap(([name, { desired, arguments: asked, meaning }]) => {
-      const earlier = base.questions.get(name);
-      if (!earlier || earlier.meaning === meaning) return [];
-      const { address, provider } = desired;
-      return {
-        ...addressFields(address),
-        module_address: formatModule(address.module) || undefined,
-        provider_name: provider.source,
-        change: { actions: ['read'], ...encodeWithTerms(earlier.arguments, asked) },
-      };
-    });
+/** Whether no table has the type, or one of the edited arguments, as when it is of another version. */
+function isBeyondFacts({ address, before, after }: ResourceChange, { standIn }: PlannedSide): boolean {
+  const desired = standIn.desired.get(formatInstance(address))!;
+  const facts = standIn.factsOf(desired);
+  if (!facts || isTerraformData(desired)) return !facts;
+  const isEdited = (name: string): boolean =>
+    !identical(valueAt(before, [name]) ?? NULL, valueAt(after, [name]) ?? NULL);
+  const written = [originOf(before)?.desired, desired].flatMap((each) => (each ? [...membersOf(each.config)] : []));
+  return written.some(([name]) => !memberFacts(facts.block).has(String(name)) && isEdited(String(name)));
 }
 
 function withoutNeedlessUpdate(change: ResourceChange): ResourceChange {

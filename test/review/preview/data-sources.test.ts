@@ -77,7 +77,10 @@ describe('aws_iam_policy_document', () => {
   it('does not change with the order of actions, and keeps a secret', async () => {
     const config = (actions: string) => policy(statement(`actions = ${actions}`)) + READ;
     expect((await preview(config('["a:A", "a:B"]'), config('["a:B", "a:A"]'))).outcome).toBe('no-changes');
-    const { changes, stdout } = await preview(config('["a:A"]'), config('[sensitive("a:Hidden")]'));
+    const { changes, stdout } = await preview(
+      config('["a:A"]'),
+      `${config('[sensitive("a:Hidden")]')}output "o" {\nvalue = data.aws_iam_policy_document.p.json\n}\n`,
+    );
     expect([changes, stdout.includes('Hidden')]).toEqual([['update terraform_data.reader'], false]);
   });
 });

@@ -70,8 +70,9 @@ export function policyDocument(config: Value): Map<string, Value> | undefined {
     ['Id', ids.findLast((id) => id !== undefined)],
     ['Statement', statements.length > 0 ? tupleValue(statements) : undefined],
   ]);
+  // Terraform does not mark the result. As a term it is masked, and yet no error in an output.
   const text = (indent?: number): Value =>
-    isWhollyKnown(document)
+    isWhollyKnown(document) && !deepMarks(config)
       ? stringValue(stringifyJson(inFieldOrder(document), indent).replace(/[<>&]/g, escaped))
       : symbolic({ kind: 'call', name: 'jsonencode', operands: [document] }, STRING, NOT_NULL);
   return new Map([
