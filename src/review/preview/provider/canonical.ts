@@ -93,6 +93,8 @@ export function decodedJson(text: Value): Value | undefined {
 
 function isAsIfUnset(value: Value, member: MemberFacts, legacySdk: boolean): boolean {
   if (member.default !== undefined) return fingerprint(value) === fingerprint(defaultOf(member)!);
+  if (member.defaultLetters !== undefined && value.kind === 'string')
+    return value.value.toLowerCase().replace(/[^a-z0-9]/g, '') === member.defaultLetters;
   if (member.keptWhenOmitted || member.unresolvedDefault) return false;
   return isEmpty(value) && (legacySdk || member.type === undefined);
 }

@@ -4,7 +4,7 @@ import type { AttributeFacts, BlockFacts, EditFacts } from '../../../runtime/pro
 import type { Nesting } from '../../../runtime/providers/schema';
 
 export type MemberFacts = EditFacts &
-  Pick<AttributeFacts, 'default' | 'unresolvedDefault' | 'sensitive' | 'writeOnly'> & {
+  Pick<AttributeFacts, 'default' | 'defaultLetters' | 'unresolvedDefault' | 'sensitive' | 'writeOnly'> & {
     /** Absent for a nested block. */
     readonly type?: Type;
     /** Set if it holds objects whose members have facts of their own. */

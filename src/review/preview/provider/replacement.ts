@@ -108,7 +108,9 @@ class EditSearch {
     const edit = (doubt: string): ReplacingEdit[] => [
       { name, path, doubt: `A change to ${name} forces a replacement, and ${doubt}.` },
     ];
-    if ((before.kind === 'null' || after.kind === 'null') && (member.keptWhenOmitted || member.unresolvedDefault))
+    // A known value that spells the default is not in canonical arguments.
+    const hasOpenDefault = member.unresolvedDefault && !(isKnown && member.defaultLetters !== undefined);
+    if ((before.kind === 'null' || after.kind === 'null') && (member.keptWhenOmitted || hasOpenDefault))
       return edit('the value that it has when it is not set is not known');
     if (member.normalized && areSpeltAlike(before, after)) return edit('the provider may take both spellings as one');
     return surelyDiffers(before, after) ? [{ name, path }] : edit(whyUnsure(after));
