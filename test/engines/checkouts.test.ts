@@ -150,7 +150,7 @@ describeWith('terraform', 'the checkout of a real plan', () => {
 it('refuses a real plan of a working tree whose submodule is empty', async () => {
   const { dir, git, commit } = gitRepository({ [SETTINGS]: 'engine: native', 'app/main.tf': RULES });
   const policies = gitRepository({ 'db.json': 'db' }, join(dir, 'policies'));
-  git('config', 'advice.addEmbeddedRepo', 'false');
+  git('add', '--no-warn-embedded-repo', 'policies');
   commit({});
   const copy = scratchDir();
   git('clone', '--quiet', '.', copy);

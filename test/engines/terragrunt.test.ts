@@ -2,8 +2,13 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { applyProject } from '../../src/review/stages/operations';
+import { commitRevision } from '../../src/runtime/sources/git/commit';
+import { GitRepository } from '../../src/runtime/sources/git/repository';
 import { SETTINGS } from '../github/behaviour/driver';
+import { GIT_ENV, gitRepository } from '../support/git';
 import { describeWith } from '../support/programs';
+import { previewChange, reviewContext } from '../support/review';
 import { pathWith } from './support/programs';
 import {
   approveAndApply,
@@ -11,6 +16,7 @@ import {
   data,
   inputsIn,
   listenForTest,
+  offlineVariables,
   outsideState,
   useBuiltAction,
 } from './support/world';
@@ -63,16 +69,27 @@ describeWith('terraform', 'the terragrunt engine, with a stand-in for Terragrunt
     const [vpc, app] = [outsideState(), outsideState()];
     writeFileSync(vpc.path, stateWith('old', 'x'));
     const mocks = { mock_outputs: { id: 'mock-id' }, mock_outputs_merge_strategy_with_state: 'shallow' };
-    const repo = repository({ 'vpc/terragrunt.hcl.json': unit(local(vpc.path), 'vpc') });
-    const pull = await world.open(repo, {
-      'app/terragrunt.hcl.json': unit(local(app.path), '${dependency.vpc.outputs.id}', {
-        dependency: { vpc: { config_path: '../vpc', ...mocks } },
-      }),
+    const dependency = { vpc: { config_path: '../vpc', ...mocks } };
+    const { dir } = gitRepository({
+      'modules/one/main.tf': MODULE,
+      'vpc/terragrunt.hcl.json': unit(local(vpc.path), 'vpc'),
+      'app/terragrunt.hcl.json': unit(local(app.path), '${dependency.vpc.outputs.id}', { dependency }),
       'lost/terragrunt.hcl.json': unit(local('${get_terragrunt_dir()}/terraform.tfstate'), 'lost'),
     });
-    const reply = await approveAndApply(world, pull);
-    expect(reply).toContain('The plan rests on mock outputs');
-    expect(reply).toContain('The state would be lost');
+    const head = await commitRevision(await GitRepository.containing(dir, GIT_ENV), 'HEAD');
+    const context = reviewContext({
+      env: { ...GIT_ENV, ...offlineVariables(), PATH: pathWith({ terragrunt: STAND_IN }) },
+    });
+    const { request, previewed } = await previewChange({ [SETTINGS]: 'engine: terragrunt' }, {}, { head }, context);
+    for (const [name, summary] of [
+      ['app', 'The plan rests on mock outputs'],
+      ['lost', 'The state would be lost'],
+    ]) {
+      expect(await applyProject(request, previewed, name, 'any digest', context, () => undefined)).toMatchObject({
+        isRefused: true,
+        result: { digest: null, diagnostics: [{ summary }] },
+      });
+    }
     expect(existsSync(app.path)).toBe(false);
   });
 

@@ -27,11 +27,6 @@ describeWith('terraform', 'what a real engine is given', () => {
     pull.review('reviewer');
     await world.say(pull, 'author', '/apply');
     expect([pull.status.state, existsSync(state.path)]).toEqual(['failure', false]);
-
-    repo.commit('main', { [SETTINGS]: 'engine: terraform\nprojects: [{ dir: app, workspace: prod }]' });
-    const again = await world.open(repo, { 'app/queue.tf': resource('queue') });
-    expect(await approveAndApply(world, again)).toContain('was applied');
-    expect([state.inputs('prod'), state.inputs()]).toEqual([{ queue: 'queue' }, {}]);
   });
 
   it('applies an ephemeral variable from var_files, and values from plantimestamp(), but no other difference', async () => {
@@ -75,12 +70,12 @@ case $1 in validate|show|workspace|state)
 esac
 exec ${pathOfProgram('terraform')} "$@"
 `;
-    world.job({ env: { PATH: pathWith({ tofu }) } });
+    world.job({ env: { PATH: pathWith({ tofu }), TF_WORKSPACE: 'prod' } });
     const settings = 'projects: [{ dir: app, engine: tofu, workspace: prod, var_files: [prod.tfvars] }]';
     const { repo, state } = project(settings, { 'app/prod.tfvars': 'size = "large"' });
     const pull = await world.open(repo, { 'app/main.tf': `variable "size" {}\n${data('a', 'var.size')}` });
     await approveAndApply(world, pull);
-    expect(state.inputs('prod')).toEqual({ a: 'large' });
+    expect([state.inputs('prod'), state.inputs()]).toEqual([{ a: 'large' }, {}]);
   });
 
   it('lets an apply finish on Windows, where an interrupt would kill it', async () => {

@@ -31,12 +31,14 @@ describeWith('terraform', 'versions', () => {
       'any/.terraform-version': '>= 1.0\n',
     });
     const files = Object.entries(states).map(([dir, { backend }]) => [`${dir}/main.tf`, backend + MAIN]);
-    await approveAndApply(world, await world.open(repo, Object.fromEntries(files)));
-    expect(Object.values(states).map((state) => state.inputs().by)).toEqual([
+    const pull = await world.open(repo, Object.fromEntries(files));
+    expect(commentOn(world, pull).match(/(?<=input = ").*(?=")/g)).toEqual([
+      'on PATH',
       'terraform 1.5.7',
       'tofu 1.9.1',
-      'on PATH',
     ]);
+    await approveAndApply(world, pull, '/apply old');
+    expect(states.old.inputs()).toEqual({ by: 'terraform 1.5.7' });
     expect(mirror.requests.filter((path) => path.endsWith('.zip')).sort()).toEqual(archives);
   });
 

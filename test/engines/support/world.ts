@@ -19,14 +19,14 @@ export const offlineVariables = () => ({
 });
 
 /** The built Action, started anew for each event. `job` sets its variables and files for the current test. */
-export function useBuiltAction(setUp = async (_github) => undefined) {
+export function useBuiltAction(setUp?: (github) => Promise<() => void>) {
   let options = {};
   const runs = [];
   const world = useHost({
     name: 'the built Action',
     login: 'github-actions[bot]',
     async start(github) {
-      const stop = await setUp(github);
+      const stop = await setUp?.(github);
       const deliver = async (event) => {
         const env = { ...offlineVariables(), RUNNER_TOOL_CACHE: '', ...options.env };
         runs.push(await runAction(github, event, { ...options, env }));

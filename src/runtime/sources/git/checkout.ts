@@ -18,7 +18,7 @@ export async function checkOut(
   const dispose = (): Promise<void> => rm(home, { recursive: true, force: true });
   try {
     await writeCommit(repository, commit, dir, join(home, 'index'));
-    if (user) await makeRepository(repository, commit, dir, join(home, 'index'));
+    if (user) await makeRepository(repository, (await repository.resolve(commit))!, dir, join(home, 'index'));
   } catch (cause) {
     await dispose();
     throw cause;
