@@ -8,7 +8,7 @@ import { schemasForState, showPlan } from '../../runtime/operations/show';
 import { stateDocument } from '../../runtime/plan/json/documents';
 import { looksLikePlan, parseSavedPlan, type SavedPlan } from '../../runtime/plan/saved/plan-file';
 import { withSnapshot } from '../../runtime/plan/saved/snapshot';
-import { planToJson } from '../../runtime/plan/to-json';
+import { encodeBriefly, planToJson } from '../../runtime/plan/to-json';
 import { installedProviders } from '../../runtime/providers/factory';
 import { ProviderPool } from '../../runtime/providers/pool';
 import { parseState } from '../../runtime/state/format/read';
@@ -54,7 +54,10 @@ async function planAsJson(host: CliHost, saved: SavedPlan): Promise<string> {
 
 async function planAsText(host: CliHost, { plan }: SavedPlan, noColor: boolean | undefined): Promise<string> {
   const { planText } = await import('../../review/report/plan-text');
-  const text = await planText(planToJson(plan), paletteFor(host.stdout, host.env, noColor));
+  const text = await planText(
+    planToJson(plan, { encodeChange: encodeBriefly }),
+    paletteFor(host.stdout, host.env, noColor),
+  );
   return plan.errored ? `Planning failed, so this plan is partial and cannot be applied.\n\n${text}` : text;
 }
 

@@ -6,7 +6,7 @@ import { printable } from '../../review/report/escape';
 import { planText } from '../../review/report/plan-text';
 import { applySummary, isWorthShowing, type ProgressLine, type Tally } from '../../runtime/operations/progress';
 import type { Plan } from '../../runtime/plan/plan';
-import { planToJson } from '../../runtime/plan/to-json';
+import { encodeBriefly, planToJson } from '../../runtime/plan/to-json';
 import type { StateOutput } from '../../runtime/state/records';
 import type { CliHost } from '../host';
 import { outputsText } from '../value-text';
@@ -56,7 +56,10 @@ export class TextView implements View {
 
   async planned(plan: Plan): Promise<void> {
     if (plan.errored) return;
-    this.host.stdout.write((this.hasProgress ? '\n' : '') + (await planText(planToJson(plan), this.palette)));
+    this.host.stdout.write(
+      (this.hasProgress ? '\n' : '') +
+        (await planText(planToJson(plan, { encodeChange: encodeBriefly }), this.palette)),
+    );
   }
 
   loaded(): void {

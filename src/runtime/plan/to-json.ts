@@ -1,7 +1,7 @@
 /** A plan in the form of `terraform show -json`: the parts that say what changes. */
 import { watchMemory } from '../../language/memory';
 import { valueToJson } from '../../language/values/json';
-import { isWhollyKnown, type Value } from '../../language/values/value';
+import { deepMarks, isWhollyKnown, type Value } from '../../language/values/value';
 import { WILDCARD, formatInstance, formatModule, type InstanceAddress } from '../addresses/addresses';
 import type { JsonChange, JsonPlan, JsonResourceChange } from './json-plan';
 import { knownParts, sensitiveFlags, unknownFlags } from './json/values';
@@ -21,6 +21,15 @@ const encodePlainly: ChangeEncoder = (before, after, change) => ({
   after_unknown: isWhollyKnown(after) ? (change ? {} : false) : unknownFlags(after),
   before_sensitive: sensitiveFlags(before),
   after_sensitive: sensitiveFlags(after),
+});
+
+/** For printing, which has no use for flags that only mirror a value's structure. */
+export const encodeBriefly: ChangeEncoder = (before, after) => ({
+  before: knownParts(before),
+  after: after.kind === 'unknown' ? undefined : knownParts(after),
+  after_unknown: unknownFlags(after, true),
+  before_sensitive: deepMarks(before) !== 0 && sensitiveFlags(before),
+  after_sensitive: deepMarks(after) !== 0 && sensitiveFlags(after),
 });
 
 export function planToJson(

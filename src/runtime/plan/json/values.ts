@@ -19,8 +19,9 @@ function mirror(value: Value, flagOf: (value: Value) => JsonFlags | undefined): 
   return jsonObject(value.entries, (entry) => mirror(entry, flagOf) || undefined);
 }
 
-export function unknownFlags(value: Value): JsonFlags {
-  return mirror(value, ({ kind }) => (kind === 'unknown' ? true : undefined));
+/** With `brief`, a part that is wholly known is `false`, and not mirrored. */
+export function unknownFlags(value: Value, brief = false): JsonFlags {
+  return mirror(value, (part) => (part.kind === 'unknown' ? true : brief && isWhollyKnown(part) ? false : undefined));
 }
 
 export function sensitiveFlags(value: Value): JsonFlags {
