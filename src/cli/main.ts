@@ -33,11 +33,11 @@ const host: CliHost = {
   },
 };
 
-/** These end at once or run for days, so neither gains from being tuned for a run of a second. */
-const UNTUNED = /^(?:version|-v|--?version|--?help|serve)$/;
+/** These end at once or run for days, so neither gains from the code cache. */
+const UNCACHED = /^(?:version|-v|--?version|--?help|serve)$/;
 
 async function main(args: readonly string[]): Promise<void> {
-  if (!args.some((argument) => UNTUNED.test(argument))) (await import('./tuning')).tuneForShortRun(host.env);
+  if (!args.some((argument) => UNCACHED.test(argument))) (await import('./code-cache')).useCodeCache(host.env);
   process.exitCode = await runCli(args, host);
   // By then all output is written. Exiting spares Node taking its heap apart, which is a twentieth of a large plan.
   process.once('beforeExit', () => process.exit());

@@ -6,8 +6,8 @@ import { LIMITS, LimitExceeded } from './limits';
 const BYTES_BETWEEN_CHECKS = 2 ** 20;
 /** What one step of work is taken to allocate, beside its result. */
 const STEP_BYTES = 256;
-/** The part of Node's heap limit that is for new objects, and cannot hold lasting ones. */
-const YOUNG_BYTES = 48 * 2 ** 20;
+/** The most of Node's heap limit that is for new objects, and cannot hold lasting ones. V8 13 raised it. */
+const YOUNG_BYTES = (parseInt(process.versions.v8) >= 13 ? 192 : 48) * 2 ** 20;
 /** The rest is left for the report. */
 const USABLE_SHARE = 0.7;
 /** With less room than this after a collection, the next would follow at once. */
@@ -22,11 +22,23 @@ let unchecked = 0;
 export function watchMemory(bytes = 0): void {
   if ((unchecked += bytes + STEP_BYTES) < BYTES_BETWEEN_CHECKS) return;
   unchecked = 0;
+  checkRoom(0);
+}
+
+/** Call it before one step that cannot be watched from inside, with the most that the step may take. Throws likewise. */
+export function reserveMemory(bytes: number): void {
+  if (bytes < BYTES_BETWEEN_CHECKS) return;
+  checkRoom(bytes);
+}
+
+function checkRoom(wanted: number): void {
   const heap = getHeapStatistics();
-  const allowed = Math.min(LIMITS.memory.max, (heap.heap_size_limit - YOUNG_BYTES) * USABLE_SHARE);
-  if (heap.used_heap_size <= allowed) return;
+  // On a small machine the young part is smaller than that.
+  const lasting = Math.max(heap.heap_size_limit - YOUNG_BYTES, heap.heap_size_limit / 4);
+  const allowed = Math.min(LIMITS.memory.max, lasting * USABLE_SHARE);
+  if (heap.used_heap_size + wanted <= allowed) return;
   collectGarbage();
-  if (getHeapStatistics().used_heap_size > allowed * CROWDED_SHARE) throw new LimitExceeded('memory');
+  if (getHeapStatistics().used_heap_size + wanted > allowed * CROWDED_SHARE) throw new LimitExceeded('memory');
 }
 
 /** So that what an earlier project left behind is not held against this one. */

@@ -41,6 +41,7 @@ export function graphemeCount(text: string): number {
 
 /** Orders strings by code point, as Terraform's bytewise UTF-8 comparison does. JavaScript's `<` differs past U+D7FF. */
 export function compareText(a: string, b: string): number {
+  if (a === b) return 0;
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) {
     const x = a.charCodeAt(i);

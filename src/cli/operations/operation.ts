@@ -2,6 +2,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { DiagnosticError, error, hasErrors, warning } from '../../language/diagnostics';
 import { checkLimit } from '../../language/limits';
+import { reserveMemory } from '../../language/memory';
 import { readInputs, type InputValues } from '../../runtime/eval/inputs';
 import { planProject } from '../../runtime/operations/plan-project';
 import { ProgressTracker } from '../../runtime/operations/progress';
@@ -24,7 +25,9 @@ export function siteOf(host: CliHost, workspace = currentWorkspace(host.cwd, hos
 /** A saved plan or a state. */
 export function readNamedFile(host: CliHost, path: string): string {
   try {
-    checkLimit('planSize', statSync(resolve(host.cwd, path)).size);
+    const { size } = statSync(resolve(host.cwd, path));
+    checkLimit('planSize', size);
+    reserveMemory(2 * size);
     return readFileSync(resolve(host.cwd, path), 'utf8');
   } catch (cause) {
     if (cause instanceof DiagnosticError) throw cause;

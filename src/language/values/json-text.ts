@@ -1,6 +1,7 @@
 /** JSON text to data and back, losing no digit of a number. */
 import { randomUUID } from 'node:crypto';
 import { checkLimit } from '../limits';
+import { reserveMemory } from '../memory';
 
 export type Json = null | boolean | number | string | ExactNumber | readonly Json[] | JsonObject;
 
@@ -54,11 +55,12 @@ export function isJsonObject(data: Json | undefined): data is JsonObject {
 const MAY_LOSE_DIGITS = /(?:^|[\s:,[])-?(?:[\d.]{16}|[\d.]+[eE][+-]?\d{3})/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 
-/** Throws `JsonSyntaxError`, or `LimitExceeded` for deep nesting. */
+/** Throws `JsonSyntaxError`, or `LimitExceeded` for deep nesting or for data that memory would not hold. */
 export function parseJson(text: string): Json {
   const data = parsePlainly(text);
   checkNesting(data, 1);
   if (!MAY_LOSE_DIGITS.test(text)) return data;
+  reserveForJson(text, 3);
   const prefix = disguisePrefix();
   const guarded = text.replace(STRING_OR_NUMBER, (token) =>
     token[0] !== '"' && MAY_LOSE_DIGITS.test(token) && String(Number(token)) !== token ? `"${prefix}${token}"` : token,
@@ -69,7 +71,23 @@ export function parseJson(text: string): Json {
   ) as Json;
 }
 
+/** Shorter texts cannot make data that matters to the heap. */
+const LONG_TEXT = 2 ** 16;
+/** The most that the parser allocates for what each of these brings. */
+const BYTES_FOR: Readonly<Record<string, number>> = { '{': 64, '[': 56, ',': 16, ':': 64, '"': 12 };
+
+/** `JSON.parse` cannot be stopped, and ends the process if the heap fills. This refuses first, with `LimitExceeded`. */
+export function reserveForJson(text: string, copies = 1): void {
+  if (text.length < LONG_TEXT) return;
+  const weights = Uint8Array.from({ length: 128 }, (_, code) => BYTES_FOR[String.fromCharCode(code)] ?? 1);
+  let bytes = 0;
+  for (let at = 0; at < text.length; at++) bytes += weights[text.charCodeAt(at) & 127]!;
+  // One character outside Latin-1 doubles the size of its whole string.
+  reserveMemory((bytes + (/[^\0-\xff]|\\u/.test(text) ? text.length : 0)) * copies);
+}
+
 function parsePlainly(text: string): Json {
+  reserveForJson(text);
   try {
     return JSON.parse(text) as Json;
   } catch (fault) {

@@ -71,7 +71,9 @@ export function formatInstance(address: InstanceAddress): string {
 
 /** The address of the declaration, with no instance key at any level: the form of a dependency in state. */
 export function formatDeclaration(address: ResourceAddress): string {
-  return address.module.map(({ name }) => `module.${name}.`).join('') + formatResourceName(address);
+  let calls = '';
+  for (const { name } of address.module) calls += `module.${name}.`;
+  return calls + formatResourceName(address);
 }
 
 export function isPlaceholder({ module, key }: InstanceAddress): boolean {
@@ -89,8 +91,8 @@ export function compareKeys(a: InstanceKey, b: InstanceKey): number {
 /** Shallower modules come first. */
 export function compareModules(a: ModulePath, b: ModulePath): number {
   if (a === b || a.length !== b.length) return a.length - b.length;
-  for (const [index, step] of a.entries()) {
-    const order = compareText(step.name, b[index]!.name) || compareKeys(step.key, b[index]!.key);
+  for (let index = 0; index < a.length; index++) {
+    const order = compareText(a[index]!.name, b[index]!.name) || compareKeys(a[index]!.key, b[index]!.key);
     if (order !== 0) return order;
   }
   return 0;

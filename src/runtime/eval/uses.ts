@@ -24,7 +24,7 @@ export interface Use extends Visibility, BodyReferences {
 const NONE: readonly Reference[] = [];
 
 function referencesOf(expressions: readonly (Expression | undefined)[]): readonly Reference[] {
-  if (expressions.every((expression) => expression === undefined)) return NONE;
+  if (expressions.length === 1) return expressions[0] ? referencesIn(expressions[0]) : NONE;
   return expressions.flatMap((expression) => (expression ? referencesIn(expression) : []));
 }
 

@@ -50,7 +50,8 @@ export class PlanContext {
   /** Once a provider has started, nothing has to wait for it. */
   private startProvider(address: ProviderConfigAddress): Eventually<Started> {
     const { providers, allowDeferral = false, symbolic } = this.request;
-    const name = formatProviderConfig(address);
+    const isDefault = address.module.length === 0 && address.alias === undefined && address.key === undefined;
+    const name = isDefault ? address.source : formatProviderConfig(address);
     const known = this.started.get(name);
     if (known) return known;
     const starting =

@@ -36,6 +36,7 @@ export class Ledger {
   private readonly pendingDeclarations = new Set<string>();
   private readonly pendingResources = new Set<string>();
   private readonly deferredDeclarations = new Set<string>();
+  private lastVisitedModule: ModulePath | undefined;
   private size = 0;
 
   /** Instances share a large value cheaply, but a report or a saved plan spells it out for each. */
@@ -47,6 +48,8 @@ export class Ledger {
     const visit = { provider, preventDestroy };
     this.visits.set(formatInstance(address), visit);
     this.visitsByDeclaration.set(resource.node.address, visit);
+    if (address.module === this.lastVisitedModule) return;
+    this.lastVisitedModule = address.module;
     for (let path = address.module; path.length > 0 && this.addModule(path);) path = path.slice(0, -1);
   }
 

@@ -89,7 +89,8 @@ export class Subject {
   }
 
   /** Keeps diagnostics, placed at the argument or the block that they are about. Tells whether there was no error. */
-  note(diagnostics: readonly ProviderDiagnostic[] = []): boolean {
+  note(diagnostics?: readonly ProviderDiagnostic[]): boolean {
+    if (!diagnostics) return true;
     for (const { path, ...diagnostic } of diagnostics) {
       this.diagnostics.push(locate(diagnostic, rangeAt(this.options.declaration, path), this.name));
     }

@@ -63,8 +63,13 @@ export function addressFields(
 function resourceChange(change: ResourceChange, encode: ChangeEncoder): JsonResourceChange {
   const { address, previousAddress, importing } = change;
   watchMemory(change.before.size + change.after.size);
+  const { mode, type, name, key } = address;
   return {
-    ...addressFields(address),
+    address: formatInstance(address),
+    mode,
+    type,
+    name,
+    index: key === WILDCARD ? undefined : key,
     previous_address: previousAddress && formatInstance(previousAddress),
     module_address: formatModule(address.module) || undefined,
     provider_name: change.provider.source,

@@ -21,20 +21,19 @@ export function planFault(
     return `${place(path)} is ${presence(planned)}, but ${presence(config)} in the configuration`;
   if (config.kind === 'null' || config.kind === 'unknown') return undefined;
   for (const [name, member] of schemaMembers(block)) {
-    const versions = {
-      prior: memberValue(prior, name, member),
-      config: memberValue(config, name, member),
-      planned: memberValue(planned, name, member),
-    };
+    const configured = memberValue(config, name, member);
+    const plannedMember = memberValue(planned, name, member);
+    if (configured === plannedMember || (member.attribute?.computed && configured.kind === 'null')) continue;
+    const versions = { prior: memberValue(prior, name, member), config: configured, planned: plannedMember };
     const fault = memberFault(member, versions, [...path, name]);
     if (fault) return fault;
   }
   return undefined;
 }
 
-function memberFault({ attribute, nested }: Member, versions: Versions, path: Path): string | undefined {
+function memberFault({ nested }: Member, versions: Versions, path: Path): string | undefined {
   const { prior, config, planned } = versions;
-  if (attribute?.computed && config.kind === 'null') return undefined;
+
   if (sameAsPlanned(planned, config)) return undefined;
   // Keeping the prior value is how a provider says that the configured one means the same.
   if (prior && prior.kind !== 'null' && config.kind !== 'null' && sameAsPlanned(planned, prior)) return undefined;

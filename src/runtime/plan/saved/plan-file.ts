@@ -1,6 +1,6 @@
 /** The file that `plan -out` writes. It holds sensitive values in the clear, as the state does. */
 import { DiagnosticError, error } from '../../../language/diagnostics';
-import type { Json } from '../../../language/values/json-text';
+import { reserveForJson, type Json } from '../../../language/values/json-text';
 import type { Plan } from '../plan';
 import { packPlan, unpackPlan, type PackedPlan } from './packed-plan';
 import { packSnapshot, unpackSnapshot, type PackedSnapshot, type Snapshot } from './snapshot';
@@ -78,6 +78,7 @@ export function readPlanFile<Packed, Unpacked>(
         : 'is not the plan of a stack.',
     );
   }
+  reserveForJson(text);
   try {
     const document = JSON.parse(text) as Packed & { readonly version: number };
     if (document.version === version) return unpack(document);

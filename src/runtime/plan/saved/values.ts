@@ -1,4 +1,5 @@
 /** Values as compact JSON that keeps types, marks and unknowns, for saved plans. */
+import { watchMemory } from '../../../language/memory';
 import { typeFromJson, typeToJson } from '../../../language/values/json';
 import type { Json } from '../../../language/values/json-text';
 import { Num } from '../../../language/values/number';
@@ -51,7 +52,7 @@ export class ValuePacker {
       }
       default: {
         const packed: Packed[] = [value.kind, value.kind === 'object' ? null : this.type(elementOf(value))];
-        for (const [key, entry] of value.entries) packed.push(key, this.pack(entry));
+        value.entries.forEach((entry, key) => packed.push(key, this.pack(entry)));
         return packed;
       }
     }
@@ -73,6 +74,7 @@ export class ValuePacker {
 export function valueUnpacker(typeTable: readonly Json[]): (packed: Packed) => Value {
   const types = typeTable.map((json) => typeFromJson(json)!);
   const unpack = (packed: Packed): Value => {
+    watchMemory();
     if (packed === null) return NULL;
     if (typeof packed === 'string') return stringValue(packed);
     if (typeof packed === 'boolean') return boolValue(packed);
