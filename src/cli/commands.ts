@@ -20,6 +20,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: 'Print the settings that match an atlantis.yaml',
     load: async () => (await import('./commands/import-atlantis')).importAtlantisCommand,
   },
+  drift: {
+    summary: 'Plan every project, and show what differs from the code',
+    load: async () => (await import('./commands/drift')).driftCommand,
+  },
   serve: { summary: 'Run the GitHub App', load: async () => (await import('./commands/serve')).serveCommand },
   init: { summary: 'Install modules and providers', load: async () => (await import('./commands/init')).initCommand },
   get: { summary: 'Install modules', load: async () => (await import('./commands/get')).getCommand },
