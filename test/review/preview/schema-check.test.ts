@@ -81,6 +81,14 @@ describe('under any other version', () => {
   });
 });
 
+it('with no lock, a name that an older major version has is no fault while the constraints allow that', async () => {
+  const head =
+    'data "azurerm_key_vault" "a" {\nname = "a"\nresource_group_name = "a"\n}\n' +
+    output('data.azurerm_key_vault.a.enable_rbac_authorization');
+  expect(await findings(head, {})).toEqual([]);
+  expect(await findings(head, { 'versions.tf': require('~> 5.0').replaceAll('aws', 'azurerm') })).toHaveLength(1);
+});
+
 it("a user's schema file wins", async () => {
   const block = {
     attributes: { name: { type: 'string', optional: true }, quantum_mode: { type: 'number', optional: true } },

@@ -34,7 +34,13 @@ export class ProviderVersions {
   private constructor(
     private readonly locks: ReadonlyMap<ProviderSource, string>,
     private readonly constraints: ReadonlyMap<ProviderSource, readonly string[]>,
+    private readonly prefersOldest = false,
   ) {}
+
+  /** The same, but where no version is locked, with the oldest table that the constraints allow. */
+  oldest(): ProviderVersions {
+    return new ProviderVersions(this.locks, this.constraints, true);
+  }
 
   /** From the lock file in a root module's directory, and the constraints of all its modules. */
   static async read(
@@ -58,8 +64,13 @@ export class ProviderVersions {
   /** `undefined` for a provider that has no table. */
   table(source: ProviderSource): ProviderFacts | undefined {
     if (!this.tables.has(source)) {
-      const isKnown = knownVersions(source).length > 0;
-      this.tables.set(source, isKnown ? providerFacts(source, String(this.major(source))) : undefined);
+      const known = knownVersions(source);
+      const isFree = this.prefersOldest && !this.locked(source);
+      const oldest = isFree ? known.find((version) => this.allowsMajor(source, parseInt(version))) : undefined;
+      this.tables.set(
+        source,
+        known.length > 0 ? providerFacts(source, oldest ?? String(this.major(source))) : undefined,
+      );
     }
     return this.tables.get(source);
   }

@@ -16,12 +16,16 @@ type Side = LoadedSide & Partial<Pick<PlannedSide, 'standIn' | 'plan'>>;
 export function schemaFaults(base: Side | undefined, head: Side): Diagnostic[] {
   const isUpgraded = base !== undefined && head.versions.changesSince(base.versions).length > 0;
   const unchanged = new Set(isUpgraded ? [] : base?.configuration.modules.map(({ module }) => module));
-  const found = faultsOf(head, ({ module }) => !unchanged.has(module));
-  if (found.length === 0 || !base) return found;
+  const isWanted = ({ module }: ModuleNode): boolean => !unchanged.has(module);
+  const found = faultsOf(head, isWanted);
+  if (found.length === 0) return found;
+  // With no lock the configuration may be meant for an older major version, which then has to refuse it too.
+  const placeOf = ({ title, range }: Diagnostic): string => [title, range?.file.name, range?.start].join();
+  const shared = new Set(faultsOf({ ...head, versions: head.versions.oldest() }, isWanted).map(placeOf));
   const identify = ({ severity, address, detail }: Diagnostic): string =>
     [severity, address, detail.split('\n')[0]].join();
-  const old = new Set(faultsOf(base, () => true).map(identify));
-  return found.filter((fault) => !old.has(identify(fault)));
+  const old = new Set(base && faultsOf(base, () => true).map(identify));
+  return found.filter((fault) => shared.has(placeOf(fault)) && !old.has(identify(fault)));
 }
 
 function faultsOf(side: Side, isWanted: (node: ModuleNode) => boolean): Diagnostic[] {
