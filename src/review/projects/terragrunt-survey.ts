@@ -68,7 +68,10 @@ export class UnitSurvey {
     for (const entry of base.entries.values()) {
       const later = survey.outlines.head.get(entry.dir);
       const isSame =
-        later && !entry.generated && !later.entry.generated && isUntouched(later, changes, layouts.base, base);
+        later &&
+        !entry.generated &&
+        !later.entry.generated &&
+        isUntouched(later, changes, layouts.base, { base, head });
       survey.outlines.base.set(entry.dir, isSame ? { ...later, entry } : await outline(entry, base, layouts.base));
     }
     return survey;
@@ -129,11 +132,10 @@ export function changedFiles({ files, listings }: UnitOutline, changes: Changes)
 }
 
 /** Whether the head's outline is the base's too. */
-function isUntouched(found: UnitOutline, changes: Changes, base: Layout, catalog: Catalog): boolean {
+function isUntouched(found: UnitOutline, changes: Changes, base: Layout, catalogs: Record<Side, Catalog>): boolean {
   const { unit, moduleDir } = found;
   return (
-    unit.diagnostics.length === 0 &&
-    unit.dependencies.every(({ dir }) => catalog.entries.has(dir)) &&
+    unit.dependencies.every(({ dir }) => catalogs.base.entries.has(dir) === catalogs.head.entries.has(dir)) &&
     (moduleDir === undefined ? !unit.source || localPath(unit.source) === undefined : base.modules.has(moduleDir)) &&
     changedFiles(found, changes).length === 0
   );

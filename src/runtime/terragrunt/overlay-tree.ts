@@ -51,7 +51,11 @@ export function originName({ package: from, path }: Origin): string {
 
 /** From the tree's root and normalised. It begins with `..` if it leads outside. */
 export function pathInTree(tree: SourceTree, dir: string, path: string): string {
-  return posix.isAbsolute(path) ? posix.relative(tree.absolute('.'), path) || '.' : joinPath(dir, path);
+  if (!posix.isAbsolute(path)) return joinPath(dir, path);
+  const root = tree.absolute('.');
+  return path.startsWith(`${root}/`) && !path.includes('..')
+    ? joinPath('.', path.slice(root.length + 1))
+    : posix.relative(root, path) || '.';
 }
 
 /** What lies over a tree. It is kept apart from the tree, so that each reader can have its own reads recorded. */
@@ -87,6 +91,7 @@ export class OverlayTree implements SourceTree {
   ) {}
 
   kind(path: string): EntryKind | undefined {
+    if (this.overlays.children.size === 0 && this.overlays.copies.size === 0) return this.beneath.kind(path);
     const inTree = this.normal(path);
     const written = this.overlays.files.get(inTree);
     if (written !== undefined) return written ? 'file' : undefined;

@@ -12,7 +12,7 @@ import { joinPath, nameOf, parentOf } from '../../sources/paths';
 import { VALUES_FILE } from '../files';
 import { terragruntFunctions } from '../functions/table';
 import { isUnavailable, kindOf, originName, pathInTree } from '../overlay-tree';
-import { UNIT_ARGUMENTS, blockIn, emptyConfigFile, labelsIn, type ConfigFile } from './declarations';
+import { blockIn, emptyConfigFile, labelsIn, type ConfigFile } from './declarations';
 import { dependencyOutputs, dependencyDir, unitFileIn } from './dependencies';
 import type { Evaluation } from './evaluation';
 import { FileScope, stepName } from './file-scope';
@@ -37,7 +37,6 @@ export type Autoinclude = (resolveDependency: Scope['resolve'], diagnostics: Dia
 const MERGE_STRATEGIES = ['shallow', 'deep', 'no_merge', 'deep_map_only'];
 /** How many levels of a section are merged. The others are replaced whole. */
 const MERGED_LEVELS = new Map(Object.entries({ inputs: 1, generate: 1, terraform: 2, dependencies: Infinity }));
-const BLOCK_SECTIONS = ['locals', 'terraform', 'dependencies', 'dependency', 'exclude', 'feature', 'unit', 'stack'];
 const EMPTY_BY_DEFAULT = ['locals', 'inputs', 'generate'];
 
 export class Configuration {
@@ -313,7 +312,9 @@ export class Configuration {
 
   private wholeValue(only?: FileScope): Value {
     if (nameOf(this.path) === VALUES_FILE) return this.own.blockValue(this.own.declarations);
-    const sections = [...UNIT_ARGUMENTS, ...BLOCK_SECTIONS].flatMap((name) => {
+    const files = (only ? [only] : this.layers().map(({ scope }) => scope)).map(({ declarations }) => declarations);
+    const declared = files.flatMap(({ attributes, blocks }) => [...attributes.keys(), ...blocks.keys()]);
+    const sections = [...new Set([...EMPTY_BY_DEFAULT, ...declared])].flatMap((name) => {
       const value = this.exposedSection(name, only);
       return value ? [[name, value] as const] : [];
     });

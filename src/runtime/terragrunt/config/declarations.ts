@@ -21,7 +21,7 @@ export interface ConfigFile extends Declarations {
 }
 
 /** What a unit can have as a block or as an argument alike, such as `remote_state`, is in both lists. */
-export const UNIT_ARGUMENTS = [
+const UNIT_ARGUMENTS = [
   ...['inputs', 'remote_state', 'generate', 'skip', 'prevent_destroy', 'download_dir'],
   ...['terraform_binary', 'terraform_version_constraint', 'terragrunt_version_constraint'],
   ...['iam_role', 'iam_assume_role_duration', 'iam_assume_role_session_name', 'iam_web_identity_token'],

@@ -31,7 +31,7 @@ export function stepName(step: StaticStep | undefined): string | undefined {
 export class FileScope implements Scope {
   readonly functions: Functions;
   readonly budget: TimeBudget | undefined;
-  private readonly results = new Map<Expression, Value>();
+  private readonly results = new Map<Expression | Declarations, Value>();
   private readonly underWay = new Set<Expression>();
 
   constructor(
@@ -72,11 +72,16 @@ export class FileScope implements Scope {
   }
 
   /** An object of its arguments, and of its blocks by type and label. */
-  blockValue({ attributes, blocks }: Declarations): Value {
-    return objectValue([
-      ...Array.from(attributes, ([name, { expression }]) => [name, this.valueOf(expression)] as const),
-      ...Array.from(blocks, ([type, inner]) => [type, this.blocksValue(inner)] as const),
-    ]);
+  blockValue(block: Declarations): Value {
+    const { attributes, blocks } = block;
+    const value =
+      this.results.get(block) ??
+      objectValue([
+        ...Array.from(attributes, ([name, { expression }]) => [name, this.valueOf(expression)] as const),
+        ...Array.from(blocks, ([type, inner]) => [type, this.blocksValue(inner)] as const),
+      ]);
+    this.results.set(block, value);
+    return value;
   }
 
   argument(block: Declarations, name: string): Value | undefined {

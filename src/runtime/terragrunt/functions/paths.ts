@@ -65,9 +65,10 @@ function findInParents({ evaluation: { tree }, dir }: CallSite, name?: string, f
   for (let parent = dir; parent !== '.';) {
     parent = parentOf(parent);
     for (const path of (name ? [name] : UNIT_FILES).map((candidate) => joinPath(parent, candidate))) {
+      const kind = kindOf(tree, path);
       // Every checkout has `.git`, and no commit does.
-      if (path === '.git' || ['file', 'directory'].includes(kindOf(tree, path) ?? '')) return tree.absolute(path);
-      if (isUnavailable(tree, path) && !path.includes(STACK_DIR)) supplied ??= tree.absolute(path);
+      if (path === '.git' || kind === 'file' || kind === 'directory') return tree.absolute(path);
+      if (kind && isUnavailable(tree, path) && !path.includes(STACK_DIR)) supplied ??= tree.absolute(path);
     }
   }
   const otherwise = fallback ?? supplied;
