@@ -35,7 +35,7 @@ export interface UnitOutline {
   /** Where the variable files that they name may be. */
   readonly variableFiles: readonly string[];
   readonly listings: readonly string[];
-  /** The files and directories whose absolute paths it passes to its module. */
+  /** The files and directories whose absolute paths it passes to its module or its hooks. */
   readonly passedPaths: readonly string[];
 }
 
@@ -178,7 +178,11 @@ async function outline(entry: Entry, catalog: Catalog, { revision }: Layout): Pr
     files: inside([...reads.files, ...backendFiles.map((path) => pathInTree(tree, unit.dir, path))]),
     variableFiles: inside(variableFiles),
     listings: inside(reads.listings),
-    passedPaths: inside(absolutePathsIn(unit.inputs, tree)).filter((path) => !isWithin(unit.dir, path)),
+    passedPaths: inside(
+      [unit.inputs, ...Array.from(unit.sideEffects.values(), ({ value }) => value)].flatMap((value) =>
+        absolutePathsIn(value, tree),
+      ),
+    ).filter((path) => !isWithin(unit.dir, path)),
   };
 }
 

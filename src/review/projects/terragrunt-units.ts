@@ -66,6 +66,21 @@ export class TerragruntUnits {
     return this.byDir[side].get(dir);
   }
 
+  /** The unit of the base that has most in common with a new one: its module, its included files, and their faults. */
+  olderLike(project: Project): Project | undefined {
+    const traits = ({ unit, moduleDir }: UnitOutline): string[] => [
+      ...unit.included,
+      ...unit.diagnostics.map(({ title, range }) => `${title} ${range?.file.name}`),
+      ...(moduleDir === undefined ? [] : [moduleDir]),
+    ];
+    const wanted = new Set(traits(this.outlineOf(project, 'head')!));
+    const [best] = Array.from(this.byDir.base.values(), (other) => {
+      const outline = this.outlineOf(other, 'base');
+      return { other, shared: outline ? traits(outline).filter((trait) => wanted.has(trait)).length : 0 };
+    }).sort((a, b) => b.shared - a.shared);
+    return best?.shared ? best.other : undefined;
+  }
+
   outlineOf(project: Project, side: Side): UnitOutline | undefined {
     return project[side] && this.survey.outlines[side].get(project[side].dir);
   }

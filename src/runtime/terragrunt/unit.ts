@@ -73,8 +73,8 @@ export interface Unit {
   readonly defaulted: ReadonlySet<string>;
   /** It is written for a stack to copy, and no stack here does. */
   readonly isTemplate: boolean;
-  /** An included file could not be read, and may generate what the module seems to lack. */
-  readonly lacksIncludes: boolean;
+  /** A hook, or an included file that could not be read, may add what the module seems to lack. */
+  readonly mayAddFiles: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -117,7 +117,7 @@ export function readUnit(config: Configuration): Unit {
     included: findings.included,
     defaulted: findings.defaulted,
     isTemplate: findings.lacksValues,
-    lacksIncludes: findings.lacksIncludes,
+    mayAddFiles: findings.lacksIncludes || hooksCopyCode(terraform),
     diagnostics: distinctDiagnostics([...findings.diagnostics, ...faults]),
   };
 }
@@ -137,7 +137,7 @@ export function emptyUnit(dir: string, range: SourceRange): Unit {
     included: new Set(),
     defaulted: new Set(),
     isTemplate: false,
-    lacksIncludes: false,
+    mayAddFiles: false,
     diagnostics: [],
   };
 }
@@ -231,6 +231,11 @@ function exclusionOf(config: Configuration): SourceRange | undefined {
     .layers()
     .filter(({ path }) => path === config.path || !UNIT_FILES.includes(posix.basename(path)));
   return knownBool(config.section('skip', layers)) === true ? config.rangeOf('skip') : undefined;
+}
+
+function hooksCopyCode(terraform: Value | undefined): boolean {
+  const hooks = ['before_hook', 'after_hook'].flatMap((type) => entriesOf(memberOf(terraform, type)));
+  return hooks.some(([, hook]) => /\b(cp|ln|rsync)\s.*\.tf\b/s.test(knownTexts(memberOf(hook, 'execute')).join(' ')));
 }
 
 function sideEffectsOf(config: Configuration, terraform: Value | undefined): [string, Located][] {

@@ -87,6 +87,7 @@ describe('the inputs of a unit', () => {
 
   it('reach a variable as text, which its type decides how to read', async () => {
     expect(await valueOf('inputs = { v = "[1, 2]" }')).toEqual([1, 2]);
+    expect(await valueOf('inputs = { v = jsonencode(["$${a}"]) }')).toEqual(['${a}']);
     expect(await valueOf('inputs = { v = { a = [1] } }', { 'm/main.tf': TEXT })).toBe('{"a":[1]}');
   });
 

@@ -14,7 +14,7 @@ import type { TerragruntUnits } from '../../projects/terragrunt-units';
 import { previewProject } from '../preview';
 import { ProjectModules } from '../project-modules';
 import { previewRequest } from '../project-request';
-import type { PreviewResult } from '../request';
+import type { PreviewRequest, PreviewResult, PreviewSide } from '../request';
 import { changesIn, withAnyEnvironment } from './any-environment';
 import { assumedSetting, assumedVariables, editedSideEffects, ENVIRONMENT_PREFIX, whyPlannedAfresh } from './caveats';
 import { mapSides, prepareUnits, unitSide, type EvaluatedUnit, type Sides } from './unit-sides';
@@ -149,7 +149,7 @@ class UnitPreviewer {
     const { base, head } = await mapSides(prepared, (found, side) =>
       unitSide(request[side]!, side, units[side]!.unit, found, { modules, loader }),
     );
-    const result = await previewProject({
+    const ofUnit: PreviewRequest = {
       ...request,
       base: asNew ? undefined : base,
       precedent: asNew ? base : undefined,
@@ -157,7 +157,10 @@ class UnitPreviewer {
       siblings: undefined,
       workspace: (units.head ?? units.base)!.unit.arguments.workspace ?? request.workspace,
       assume: new Map([...request.assume].filter(([name]) => !name.startsWith(ENVIRONMENT_PREFIX))),
-    });
+    };
+    let result = await previewProject(ofUnit);
+    const precedent = !result.plan && !project.base && (await this.precedentOf(job));
+    if (precedent) result = await previewProject({ ...ofUnit, precedent });
     const outputs = await mapSides(prepared, ({ isOpaque }, side) =>
       isOpaque ? undefined : outputValues(result, side),
     );
@@ -173,21 +176,32 @@ class UnitPreviewer {
     return atWrittenPlaces(result, await mapSides(prepared, ({ directory }) => directory));
   }
 
+  /** For a new unit: an older one like it, in the base. The faults that they share are not the change's. */
+  private async precedentOf({ project: fresh, environment }: Job): Promise<PreviewSide | undefined> {
+    const project = this.units.olderLike(fresh);
+    if (!project) return undefined;
+    const job = this.newJob(project, environment);
+    const units = await this.evaluate(job, ['base']);
+    const prepared = await prepareUnits(project, units, this.scope.fetchPackage);
+    const plain = previewRequest(project, job.modules, this.scope).base!;
+    return unitSide(plain, 'base', units.base!.unit, prepared.base!, { ...job, loader: this.scope.loader });
+  }
+
+  private newJob(project: Project, environment: AssumedEnvironment): Job {
+    const { request, context, fetchPackage, layouts } = this.scope;
+    const modules = new ProjectModules(project, request, context, fetchPackage, layouts);
+    return { project, modules, environment, defaulted: new Set() };
+  }
+
   /** Throws `Suspension` until the other unit has been previewed. */
   private outputsOf(dir: string, side: Side, reader: Job): UnitOutputs {
     const project = this.units.projectAt(side, dir);
     if (!project) return { identity: dir };
-    const { request, context, fetchPackage, layouts } = this.scope;
     const key = this.keyOf({ project, environment: reader.environment });
-    if (!this.outputs.has(key)) {
-      const modules = new ProjectModules(project, request, context, fetchPackage, layouts);
-      throw new Suspension(
-        this.workOutOutputs({ project, modules, environment: reader.environment, defaulted: new Set() }),
-      );
-    }
+    if (!this.outputs.has(key)) throw new Suspension(this.workOutOutputs(this.newJob(project, reader.environment)));
     const outputs = this.outputs.get(key);
     for (const name of outputs?.defaulted ?? []) reader.defaulted.add(name);
-    return { identity: project.name, values: outputs?.[side] };
+    return { identity: project.name, values: outputs?.[side], hadOutputs: Boolean(outputs?.base?.size) };
   }
 
   private async workOutOutputs(job: Job): Promise<void> {

@@ -63,21 +63,24 @@ export function dependencyOutputs(
   const mocked = mockNames.filter((output) => wanted === undefined || output === wanted || output === '*');
   findings.mockedOutputs.set(dir, new Set([...(findings.mockedOutputs.get(dir) ?? []), ...mocked]));
 
-  const outputs = outputsValue(outputsAt(dir), shown);
+  const found = outputsAt(dir);
+  const outputs = outputsValue(found, shown);
   if (wanted === undefined || !isMapping(outputs) || outputs.entries.has(wanted)) return outputs;
   const missing = `The unit in ${dir} has no output named "${wanted}".${didYouMean(wanted, outputs.entries.keys())}`;
-  const mock = appliesMocks(block) ? memberOf(mocks, wanted) : undefined;
+  // Terragrunt also falls back to the mocks when the last output goes, which is a mistake more likely than a plan.
+  const neverHadOutputs = outputs.entries.size === 0 && !('identity' in found && found.hadOutputs);
+  const mock = appliesMocks(block, neverHadOutputs) ? memberOf(mocks, wanted) : undefined;
   if (!mock) return error('Unsupported attribute', missing);
   findings.diagnostics.push(warning('A mock output would be applied', `${missing} Terragrunt will use its mock.`));
   return objectValue([[wanted, derivedTerm(`dependency.${name}.mock_outputs.${wanted}`, [mock])]]);
 }
 
-/** Whether the block asks for mocks to fill the gaps in the real outputs, in an apply too. */
-function appliesMocks(block: Value): boolean {
+/** Whether mocks fill the gaps in the real outputs, in an apply too. */
+function appliesMocks(block: Value, hasNoOutputs: boolean): boolean {
   const strategy = knownText(memberOf(block, 'mock_outputs_merge_strategy_with_state')) ?? 'no_merge';
   const merges = strategy !== 'no_merge' || knownBool(memberOf(block, 'mock_outputs_merge_with_state')) === true;
   const commands = knownTexts(memberOf(block, 'mock_outputs_allowed_terraform_commands'));
-  return merges && (commands.length === 0 || commands.includes('apply'));
+  return (merges || hasNoOutputs) && (commands.length === 0 || commands.includes('apply'));
 }
 
 function outputsValue(outputs: OutputsAt, shown: string): Value {

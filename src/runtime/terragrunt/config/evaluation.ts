@@ -19,6 +19,8 @@ export interface UnitOutputs {
   readonly identity: string;
   /** Absent if they cannot be told. */
   readonly values?: ReadonlyMap<string, Value>;
+  /** Whether it has any in the base. */
+  readonly hadOutputs?: boolean;
 }
 
 /** A unit's outputs, or for a stack those of each of its members, by name. */

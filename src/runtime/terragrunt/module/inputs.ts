@@ -133,9 +133,12 @@ function asRead({ value, range }: GivenValue, variable: Variable, diagnostics: D
   if (value.kind === 'null') return value;
   if (value.kind === 'unknown') return keepsText || value.type.kind !== 'string' ? value : asCode(value);
   if (value.kind === 'string') {
-    const faults: Diagnostic[] = [];
-    const read = inputValue(variable, { source: 'environment', text: value.value }, faults);
-    if (faults.length === 0) return withMarks(read, value.marks);
+    // Newer releases escape what Terraform would take for an interpolation.
+    for (const text of [value.value, value.value.replace(/([$%])\{/g, '$1$1{')]) {
+      const faults: Diagnostic[] = [];
+      const read = inputValue(variable, { source: 'environment', text }, faults);
+      if (faults.length === 0) return withMarks(read, value.marks);
+    }
     const detail = `The type of var.${variable.name} calls for an expression, such as ["a"] or { a = 1 }, and this string is not one.`;
     diagnostics.push(error('Invalid value for input variable', detail, variable.sensitive ? variable.range : range));
     return derivedTerm(`var.${variable.name}`, [value]);
