@@ -2,7 +2,6 @@ import { cp, rm, writeFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { build } from 'rolldown';
 import { licenceNotices } from './licence-notices.js';
-import { spreadPlugin } from './spread-plugin.js';
 
 export const ROOT = join(import.meta.dirname, '..');
 
@@ -42,7 +41,7 @@ function source(pattern) {
 
 /**
  * Replaces `outdir` with a build. Each dynamic import becomes a chunk that loads only when it is used. The format is
- * CommonJS, which Node loads faster than ES modules, and whose compiled code it lets us keep (src/cli/code-cache.ts).
+ * CommonJS, which Node loads faster than ES modules.
  */
 export async function bundle(outdir) {
   await rm(outdir, { recursive: true, force: true });
@@ -50,7 +49,6 @@ export async function bundle(outdir) {
     cwd: ROOT,
     input: ENTRY_POINTS,
     platform: 'node',
-    plugins: [spreadPlugin],
     external: [...APP_PACKAGES, ...OPTIONAL_NATIVE_ADDONS],
     transform: { target: 'node20.20' },
     checks: { bundlerTimings: false },
