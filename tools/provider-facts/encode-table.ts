@@ -59,6 +59,7 @@ function encodeMember(member: Member, isManaged: boolean, place: (block: Block) 
     min: objects?.min,
     max: objects?.max,
     default: member.default,
+    defaultLetters: member.defaultLetters,
     normalized: isManaged ? member.normalized : undefined,
     when: replacesWhen,
     certainWhen: certainWhen?.length ? certainWhen : undefined,

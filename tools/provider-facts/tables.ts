@@ -19,7 +19,8 @@ export function readTableText(dir: string, file: string): string {
 export function writeTable(dir: string, entry: TableEntry, text: string): void {
   // Another version of Brotli may compress the same text differently, which must not show as a change.
   if (readTableText(dir, entry.file) !== text) {
-    const params = { [constants.BROTLI_PARAM_MODE]: constants.BROTLI_MODE_TEXT };
+    // The highest qualities take many times as long.
+    const params = { [constants.BROTLI_PARAM_QUALITY]: 9 };
     writeFileSync(join(dir, entry.file), brotliCompressSync(text, { params }));
   }
   const entries = [...readIndex(dir).filter(({ file }) => file !== entry.file), entry].sort(

@@ -86,6 +86,13 @@ describe('the shipped tables', () => {
     ]);
   });
 
+  it('know a default that is a constant of the AWS SDK by its letters', () => {
+    expect(argument('aws_kms_key.key_usage')).toMatchObject({
+      unresolvedDefault: true,
+      defaultLetters: 'encryptdecrypt',
+    });
+  });
+
   it('are found by the built bundle', async () => {
     const bucket = (name) => ({ 'main.tf': `resource "aws_s3_bucket" "logs" {\n  bucket = "${name}"\n}\n` });
     const { dir, first, commit } = gitRepository(bucket('old'));

@@ -43,7 +43,7 @@ export function readDump(path: string): Dump {
 }
 
 function embeddedJson(go: string): unknown {
-  return JSON.parse(go.slice(go.indexOf('`') + 1, go.lastIndexOf('`')));
+  return JSON.parse(go.slice(go.indexOf('`') + 1, go.lastIndexOf('`')).replaceAll('` + "`" + `', '`'));
 }
 
 function resourcesInFile(file: string): Record<string, Schema> {

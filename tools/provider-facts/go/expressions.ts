@@ -23,7 +23,7 @@ import {
 } from './values';
 
 /** Fields of libraries' structs that no fact depends on, and that would cost most of the time. */
-const IRRELEVANT_FIELD = /^(Description|MarkdownDescription|Validate\w*Func|StateUpgraders|Importer|Identity)$/;
+const IRRELEVANT_FIELD = /^(Description|MarkdownDescription|ValidateFunc|StateUpgraders|Importer|Identity)$/;
 
 export function evaluate(node: Node, scope: Scope): Value {
   const part = (field: string): Value => evaluate(child(node, field)!, scope);

@@ -7,7 +7,7 @@ import type { Provider } from './provider';
 
 /** A plan modifier, which keeps `numeric` and its old name `number` equal, gives them their default. */
 function withNumericDefault(block: Block): Block {
-  return withChange(block, ['numeric'], () => ({ default: true }));
+  return ['numeric', 'number'].reduce((amended, name) => withChange(amended, [name], () => ({ default: true })), block);
 }
 
 export const PROVIDERS: readonly Provider[] = [

@@ -2,7 +2,17 @@ import type { ResourceMode } from '../../../src/runtime/addresses/addresses';
 import { call } from '../go/expressions';
 import type { GoProgram } from '../go/program';
 import { Func, Slice, Struct, Tuple, UNKNOWN, first, itemsOf, type Value } from '../go/values';
-import { ALWAYS, NEVER, onlyFromTo, onlyWhen, onlyWhile, perhapsWhen, withMember, type Block } from '../schema/members';
+import {
+  ALWAYS,
+  NEVER,
+  onlyFromTo,
+  onlyWhen,
+  onlyWhile,
+  perhapsWhen,
+  surelyWhen,
+  withMember,
+  type Block,
+} from '../schema/members';
 import type { Provider, Registration, Registrations } from './provider';
 
 /** The methods by which each service lists its types. */
@@ -64,6 +74,8 @@ function substitutes(name: string, program: GoProgram): Value {
   if (name === 'types.AttributeTypesMust') return new Func(name, (_, typeArgs) => typeArgs?.[0] ?? UNKNOWN);
   if (name === 'types.AttributeTypes')
     return new Func(name, (_, typeArgs) => new Tuple([typeArgs?.[0] ?? UNKNOWN, null]));
+  // A validator of an enumeration stands for its type, which `enumerationLetters` needs.
+  if (/^enum\.Validate(IgnoreCase)?$/.test(name)) return new Func(name, (_, typeArgs) => typeArgs?.[0] ?? UNKNOWN);
   const isIndex = /^(names|schema)\.Attr/.test(name) && !program.package(NAMES_PACKAGE).name;
   return isIndex ? missingFromIndex(name) : undefined;
 }
@@ -102,6 +114,8 @@ const SETTLED: Provider['settled'] = {
   'aws_opensearch_domain.ip_address_type': onlyFromTo('dualstack', 'ipv4'),
   'aws_organizations_organization.feature_set': onlyFromTo('ALL', 'CONSOLIDATED_BILLING'),
   'aws_rds_cluster.storage_type': onlyWhile('engine', { oneOf: ['mysql', 'postgres'] }),
+  // Only moving the same secret between these is exempt.
+  'aws_secretsmanager_secret_version.(secret_string|secret_string_wo_version)': surelyWhen('altered'),
   'aws_ssm_parameter.tier': onlyFromTo('Advanced', 'Standard'),
   'aws_vpc.instance_tenancy': onlyWhen({ from: { noneOf: ['dedicated'] }, to: { noneOf: ['', 'default'] } }),
   'aws_vpc_endpoint.private_dns_enabled': onlyWhile('vpc_endpoint_type', { noneOf: ['Interface'] }),

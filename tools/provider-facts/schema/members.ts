@@ -70,6 +70,7 @@ export interface Member {
   readonly deprecated?: boolean;
   readonly default?: Primitive;
   readonly unresolvedDefault?: boolean;
+  readonly defaultLetters?: string;
   readonly normalized?: Normalization;
   readonly replacement: Replacement;
   readonly replacesOnCount?: boolean;
@@ -108,7 +109,7 @@ export function readBlock(maps: readonly Value[], read: (schema: Value) => Membe
     partial ||= map instanceof GoMap ? map.inexact : !isNil(map);
     for (const [name, schema] of map instanceof GoMap ? map.entries : []) {
       const member = read(schema);
-      members.set(String(name as Primitive), member);
+      members.set(name as string, member);
       partial ||= member.partial === true || member.objects?.block.partial === true;
     }
   }

@@ -72,6 +72,7 @@ function readSchema(schema: Value): Member {
   const member: Member = {
     ...readFlags(schema),
     ...readDefault(schema.get('Default')),
+    defaultLetters: enumerationLetters(schema.get('Default'), schema.get('ValidateDiagFunc')),
     replacement: forceNew === undefined ? SOMETIMES : forceNew ? ALWAYS : NEVER,
     normalized: readNormalization(schema),
   };
@@ -82,6 +83,12 @@ function readSchema(schema: Value): Member {
   const type = kind === 'list' || kind === 'set' || kind === 'map' ? collectionType(kind, element) : kind;
   if (!type) return { ...UNREAD, replacement: forceNew ? ALWAYS : SOMETIMES };
   return { ...member, ...readDefaultFunction(schema.get('DefaultFunc'), member), type };
+}
+
+/** An API client names a constant for its type and its value, so `KeyUsageEncryptDecrypt` tells all but the spelling. */
+function enumerationLetters(constant: Value, enumeration: Value): string | undefined {
+  const [name, prefix] = [nameOf(constant), nameOf(enumeration)];
+  return prefix && name.startsWith(prefix) ? name.slice(prefix.length).replaceAll('_', '').toLowerCase() : undefined;
 }
 
 function collectionType(kind: string, element: Value): Json | undefined {

@@ -3,7 +3,6 @@
  * name, a tab, and a `StoredType` as JSON. `tools/provider-facts` writes it.
  */
 import type { Json } from '../../../language/values/json-text';
-import type { Nesting } from '../schema';
 import type { Normalization, Prerequisite, Primitive, ReplaceCondition } from './model';
 
 /** An entry of `tables/index.json`. */
@@ -47,7 +46,7 @@ export interface StoredDetails {
 }
 
 /** An attribute or nested block. The first item is a type in Terraform's JSON form or, if there is `of`, a nesting. */
-export type StoredMember = readonly [type: Json | Nesting, flags: string, details?: StoredDetails];
+export type StoredMember = readonly [type: Json, flags: string, details?: StoredDetails];
 
 export type StoredBlock = Readonly<Record<string, StoredMember>>;
 
