@@ -11,12 +11,12 @@ const comparisons = new WeakMap<ReviewRequest, { readonly edits: EditedLines; re
 
 /** The lines of the pull request that cause each of a preview's changes. `project` has what the preview read. */
 export async function causesOf(
-  { outcome }: ProjectResult,
+  { outcome, possibleDestroys = [] }: ProjectResult,
   { plan, evaluated, locations }: PreviewResult,
   project: Project,
   request: ReviewRequest,
 ): Promise<ProjectResult['causes']> {
-  if (!plan || outcome === 'no-changes') return undefined;
+  if (!plan || (outcome === 'no-changes' && possibleDestroys.length === 0)) return undefined;
   const [{ EditedLines }, { traceCauses }] = await Promise.all([
     import('../findings/causes/edited-lines'),
     import('../findings/causes/trace'),
@@ -28,6 +28,7 @@ export async function causesOf(
   const unitFiles = project.isUnit ? project.reads!.files.filter((path) => /(?<!\.lock)\.hcl$/.test(path)) : [];
   return traceCauses({
     unitFiles,
+    doubted: possibleDestroys.map(({ address }) => address),
     plan,
     evaluated,
     locations,

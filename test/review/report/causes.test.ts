@@ -152,6 +152,13 @@ test('puts what follows from a replacement beneath it', async () => {
   );
 });
 
+test('names the line that puts an object in doubt', async () => {
+  const base = { 'main.tf': `variable "on" {}\n${thing('a', 'count = 1')}`, 'other.tf': '# one\n' };
+  expect(await reportOf(base, { 'count = 1': 'count = var.on ? 1 : 0', one: 'two' })).toMatch(
+    /May destroy\*\*.* See `main.tf:3`/,
+  );
+});
+
 test('quotes no line, so a secret in one stays out', async () => {
   const base = {
     'terraform.tfvars': 'key = "Zq8xW3kLp0vN7r"\n',

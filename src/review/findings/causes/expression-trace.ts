@@ -12,7 +12,10 @@ import { groupBy } from '../../../language/groups';
 import type { EditedLine, EditedLines, RevisionName } from './edited-lines';
 import { ANY, argumentPath, EXISTENCE, isName, type ValuePath, type ValueStep } from './value-paths';
 
-/** An edited line, or the address of an object that is made anew, whose computed attributes therefore change. */
+/**
+ * An edited line; the address of an object that is made anew, whose computed attributes therefore change; or
+ * `output.NAME` for an output of another project, which may or may not change.
+ */
 export type Origin = EditedLine | string;
 export type Origins = Set<Origin>;
 

@@ -21,6 +21,8 @@ export interface CauseRequest {
   readonly edits: EditedLines;
   /** The changed files that the project read. */
   readonly changedFiles: readonly string[];
+  /** The addresses of the possible destroys, whose computed attributes the preview takes to be new. */
+  readonly doubted: readonly string[];
   /** The Terragrunt files that it read. */
   readonly unitFiles: readonly string[];
 }
@@ -55,9 +57,8 @@ const MAX_LOCATIONS = 8;
 export function traceCauses(request: CauseRequest): Record<string, Cause> {
   const { plan, evaluated, edits, changedFiles, unitFiles } = request;
   const changes = allChanges(plan).filter(({ change }) => actionOf(change) !== 'no-op' || change.importing);
-  const renewed = new Set(
-    changes.filter(({ change }) => change.actions.includes('create')).map(({ address }) => declarationOf(address)),
-  );
+  const created = changes.filter(({ change }) => change.actions.includes('create')).map(({ address }) => address);
+  const renewed = new Set([...created, ...request.doubted].map(declarationOf));
   const renames = new Map(movedResources(plan).flatMap(renamedSteps));
   const [base, head] = (['base', 'head'] as const).map((revision): Side | undefined => {
     const modules = evaluated?.[revision];
@@ -71,7 +72,14 @@ export function traceCauses(request: CauseRequest): Record<string, Cause> {
     const project = { trace, unit, inputs: modules.inputs, renewed: revision === 'head' ? renewed : new Set<string>() };
     return { trace, renames, root: new ModuleTrace(project, root) };
   });
+  const changed = new Set(changes.map(({ address }) => address));
   const causes = [
+    ...request.doubted
+      .filter((address) => !changed.has(address))
+      .map((address) => {
+        const places = [placeOf(base, address), placeOf(head, address)] as const;
+        return [address, toCause(firstFound(places, [findRepetitions, findProvider]))] as const;
+      }),
     ...changes.map((resource) => {
       const places = [
         placeOf(base, resource.previous_address ?? resource.address),
@@ -142,6 +150,10 @@ function isLine(origin: Origin): origin is EditedLine {
   return typeof origin !== 'string';
 }
 
+function isCertain(origin: Origin): boolean {
+  return isLine(origin) || !origin.startsWith('output.');
+}
+
 /**
  * A line that both revisions have was only moved, formatted or made to follow a rename. If there are no others, their
  * order is what changed.
@@ -156,7 +168,7 @@ function withoutUntouched(origins: readonly Origin[], base: Side | undefined): O
   const differing = origins.filter(
     (one) => !isLine(one) || !texts.base.has(textOf(one)) || !texts.head.has(textOf(one)),
   );
-  return differing.length > 0 ? differing : [...origins];
+  return differing.some(isCertain) ? differing : [...origins];
 }
 
 /** An edited line is on both revisions, and is named as the head has it. */
@@ -187,8 +199,8 @@ function causeOf({ change, action_reason: reason }: JsonResourceChange, places: 
   const triggers = reason === 'replace_by_triggers' ? originsAt([undefined, places[1]], findTriggers) : [];
   const forcing = [...forcingArguments(change).flatMap((name) => byArgument.get(name) ?? []), ...triggers];
   const origins = [...[...byArgument.values()].flat(), ...triggers];
-  if (origins.length > 0) return toCause(origins, forcing);
-  return toCause(firstFound(places, [findModuleSources, findInBlock, findRepetitions, findProvider]));
+  if (origins.some(isCertain)) return toCause(origins, forcing);
+  return toCause([...origins, ...firstFound(places, [findModuleSources, findInBlock, findRepetitions, findProvider])]);
 }
 
 function forcingArguments({ replace_paths: paths = [] }: JsonChange): string[] {
@@ -198,7 +210,7 @@ function forcingArguments({ replace_paths: paths = [] }: JsonChange): string[] {
 function firstFound(places: Places, finders: readonly Finder[]): Origin[] {
   for (const find of finders) {
     const origins = originsAt(places, find);
-    if (origins.length > 0) return preferringHead(origins);
+    if (origins.some(isCertain)) return preferringHead(origins);
   }
   return [];
 }
@@ -228,8 +240,8 @@ function existenceOrigins(places: Places, index: 0 | 1): Origin[] {
   // Where keys are computed, every edit to the collection is found. Those that name this key are the likelier ones.
   const key = [...having.calls, having].map((step) => step.key).findLast((step) => typeof step === 'string');
   const naming = origins.filter((one) => key !== undefined && isLine(one) && one.text.includes(key));
-  if (origins.length > 0) return preferringHead(naming.length > 0 ? naming : origins);
-  return firstFound(places, [findModuleSources, findInBlock]);
+  if (origins.some(isCertain)) return preferringHead(naming.length > 0 ? naming : origins);
+  return [...origins, ...firstFound(places, [findModuleSources, findInBlock])];
 }
 
 function argumentFinder(argument: string): Finder {

@@ -41,6 +41,8 @@ export class UnitTrace {
         if (root === 'local') this.section(file, ['locals', ...path], found);
         // An include with no label is named by the word alone.
         if (root === 'include') inOthers(path[0] === 'locals' || path[0] === 'inputs' ? path : path.slice(1), found);
+        if (root === 'dependency' && path[1] === 'outputs' && typeof path[2] === 'string')
+          found.add(`output.${path[2]}`);
         if (root === 'values') inOthers(path, found);
       },
       constant: () => undefined,

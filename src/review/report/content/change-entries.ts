@@ -1,12 +1,15 @@
 /** The changes of all projects, each distinct one once, and gathered by what causes them. */
 import { groupBy } from '../../../language/groups';
 import { containersOf, declarationOf, joinSteps, stepsOf } from '../../addresses';
+import { causeAcrossProjects } from '../../findings/causes/upstream';
 import { findDataLoss } from '../../findings/data-loss';
 import { isDestructive } from '../../plans/actions';
+import { SENSITIVE } from '../../plans/secret-text';
 import type { Cause, ProjectResult, SourceLocation } from '../../result';
 import { describeChanges, type ChangeGroup } from '../changes';
 import { condense, withoutComputed } from '../diff/condense';
 import type { YamlReader } from '../diff/documents';
+import { UNKNOWN } from '../diff/whole-value';
 import { distinct, type ReportSubject } from './item';
 import { stepsIn, type Occurrence } from './places';
 
@@ -50,8 +53,8 @@ export function causeGroups(subject: ReportSubject, readYaml: YamlReader): Cause
   });
 }
 
-function entriesOf(project: ProjectResult, { detail }: ReportSubject, readYaml: YamlReader): ChangeEntry[] {
-  const { plan, causes = {}, engine } = project;
+function entriesOf(project: ProjectResult, { detail, review }: ReportSubject, readYaml: YamlReader): ChangeEntry[] {
+  const { plan, engine } = project;
   if (!plan || project.abandonsState) return [];
   const isApplied = project.outcome === 'applied';
   const lost = new Set(findDataLoss(project).map(({ address }) => address));
@@ -64,7 +67,7 @@ function entriesOf(project: ProjectResult, { detail }: ReportSubject, readYaml: 
     const object = {
       project,
       address,
-      cause: !isDrift && Object.hasOwn(causes, address) ? causes[address] : undefined,
+      cause: isDrift ? undefined : causeAcrossProjects(address, project, review),
     };
     const module = joinSteps(stepsIn(object).slice(0, -1));
     // What a rename destroys is shown again as what it creates, and a removed output's value is in the base.
@@ -104,10 +107,13 @@ function merge(
   const keyOf = (entry: ChangeEntry): string => {
     const first = entry.objects[0]!;
     const { cause } = first;
-    // Without a diff to compare, or with all of an object for one, only a block's own instances are alike.
-    const block = entry.action === 'update' && entry.lines.length > 0 ? '' : stepsIn(first).at(-1)!.name;
+    const hasValues = entry.lines.some(({ text }) => !text.includes(SENSITIVE) && !text.includes(UNKNOWN));
+    // Without values to compare, or with all of an object for one, only a block's own instances are alike.
+    const block = (entry.action === 'update' || entry.verb === 'read') && hasValues ? '' : stepsIn(first).at(-1)!.name;
     const followed = cause?.lines.length === 0 && cause.follows?.map((leader) => stepsOf(leader).at(-1)!.name);
-    return [entry.verb, entry.notes, standingKey(entry), block, followed, textOf(entry)].join('\0');
+    return [entry.verb, entry.notes, standingKey(entry), block, cause === undefined, followed, textOf(entry)].join(
+      '\0',
+    );
   };
   return [...groupBy(entries, keyOf).values()].map((some) =>
     some.length === 1 ? some[0]! : { ...some[0]!, objects: some.flatMap(({ objects }) => objects), namesDiffer },

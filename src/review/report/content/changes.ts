@@ -132,6 +132,15 @@ function followed(follows: readonly string[], markup: Markup): string {
   );
 }
 
+function leaderPhrase({ follows, objects }: CauseGroup, markup: Markup): string {
+  const isDoubted = objects[0]!.project.possibleDestroys?.some(({ address }) =>
+    follows.includes(declarationOf(address)),
+  );
+  return isDoubted
+    ? `↳ Replacing ${followed(follows, markup)}, if it happens,`
+    : `↳ The new ${followed(follows, markup)}`;
+}
+
 function editPhrase(lines: readonly SourceLocation[], markup: Markup): string {
   const isRemoval = lines.every(({ revision }) => revision === 'base');
   return isRemoval ? `Removing ${linesPhrase(lines, markup, '')}` : linesPhrase(lines, markup);
@@ -160,11 +169,7 @@ function changeItem(group: CauseGroup, subject: ReportSubject): Item {
     });
     const label = group.isApplied ? 'Applied:' : group.isUnexplained ? 'Not from this pull request:' : '';
     const cause =
-      follows.length > 0
-        ? `↳ The new ${followed(follows, markup)}`
-        : lines.length > 0
-          ? markup.bold(editPhrase(lines, markup))
-          : '';
+      follows.length > 0 ? leaderPhrase(group, markup) : lines.length > 0 ? markup.bold(editPhrase(lines, markup)) : '';
     return capitalized([label && markup.bold(label), cause, deeds.join(', and ')].filter(Boolean).join(' '));
   };
   const edited = [...new Set(entries.filter(({ verb }) => verb === 'update').flatMap(argumentsIn))];

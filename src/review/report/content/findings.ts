@@ -22,6 +22,8 @@ import {
 import { EVERY_BLOCK, linesPhrase, occurrencesPhrase } from './places';
 
 const LONGEST_TITLE = 300;
+export const FILES_PER_LINE = 10;
+const MAX_NAMED_PLACES = 3;
 const LONGEST_GIST = 200;
 
 /** Blocks are offered in batches, so that thousands of them need not all fit or all go. */
@@ -59,6 +61,10 @@ export function diagnosticTopic({ review, names, detail }: ReportSubject, severi
     const { finding: first } = same[0]!;
     const objects = same.flatMap(({ project, finding: { address } }) => (address ? [{ project, address }] : []));
     const [, ...variants] = alike(same, (one) => one.detail);
+    const places = distinct(same.flatMap(({ finding }) => locationOf(finding) ?? []));
+    const everyPlace: Exhibit = {
+      caption: (markup) => `Every place: ${places.map((place) => linesPhrase([place], markup)).join(', ')}`,
+    };
     return {
       head: (markup) => {
         const title = markup.bold(
@@ -81,10 +87,13 @@ export function diagnosticTopic({ review, names, detail }: ReportSubject, severi
         ? (markup) => `. ${markup.text(clip(first.detail.trim().split('\n')[0]!, LONGEST_GIST))}`
         : undefined,
       exhibits: first.snippet || first.detail.trim() ? [{ diagnostic: shown(first) }] : [],
-      appendix: variants.map((some) => ({
-        caption: (markup) => `Also${names.where(some, markup)}:`,
-        diagnostic: shown(some[0]!.finding),
-      })),
+      appendix: [
+        ...(places.length > MAX_NAMED_PLACES ? [everyPlace] : []),
+        ...variants.map((some): Exhibit => ({
+          caption: (markup) => `Also${names.where(some, markup)}:`,
+          diagnostic: shown(some[0]!.finding),
+        })),
+      ],
       isMinor: severity === 'warning',
     };
   });
@@ -202,9 +211,16 @@ export function suggestionTopic({ review, names }: ReportSubject): Topic {
 }
 
 export function formatTopic({ review }: ReportSubject): Topic {
-  const items = (review.unformatted ?? []).map(({ path }): Item => ({
-    head: (markup) => `${markup.code(path)} is not formatted: run ${markup.code('terraform fmt')}.`,
+  const items = chunks(review.unformatted ?? [], FILES_PER_LINE).map((files): Item => ({
+    head: (markup) => {
+      const paths = listed(
+        files.map(({ path }) => markup.code(path)),
+        Infinity,
+      );
+      return `${paths} ${files.length > 1 ? 'are' : 'is'} not formatted: run ${markup.code('terraform fmt')}.`;
+    },
     isMinor: true,
+    size: files.length,
   }));
   return { noun: 'unformatted file', exhibitNoun: 'advice', items };
 }

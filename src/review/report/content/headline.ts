@@ -48,7 +48,7 @@ function objectsPhrase(objects: readonly Occurrence[], markup: Markup): string {
     return listed(Object.entries(counts).flatMap(([noun, count]) => (count > 0 ? countOf(count, noun) : [])));
   }
   const local = address.replace(/^(?:module\.[\w-]+(?:\[[^\]]*\])?\.)+(?=.*\.)/, '…');
-  return markup.code(address.length > LONGEST_ADDRESS ? clip(local, LONGEST_ADDRESS) : address);
+  return markup.code(address.length > LONGEST_ADDRESS ? clip(local, LONGEST_ADDRESS * 1.5) : address);
 }
 
 function where(review: Review, objects: readonly Occurrence[], markup: Markup): string {

@@ -4,8 +4,9 @@ import { findDataLoss } from '../../findings/data-loss';
 import { actionOf, allChanges } from '../../plans/actions';
 import { listed } from '../../plans/wording';
 import type { ProjectResult, ProviderVersionChange, Review } from '../../result';
+import type { Markup } from '../markup';
 import { isQuiet } from '../summary';
-import { byCause, hazardItem } from './findings';
+import { byCause, FILES_PER_LINE, hazardItem } from './findings';
 import { alike, chunks, distinct, foundIn, type Found, type Item, type ReportSubject, type Topic } from './item';
 import {
   addressCount,
@@ -15,11 +16,12 @@ import {
   EVERY_BLOCK,
   linesPhrase,
   occurrencesPhrase,
+  type Brevity,
   type Occurrence,
 } from './places';
 
 const BLOCKS_PER_LINE = 20;
-const FILES_PER_LINE = 10;
+const MAX_OPEN_EDITS = 8;
 
 export interface Doubt {
   readonly address: string;
@@ -64,6 +66,11 @@ export function doubtTopic({ review, names }: ReportSubject): Topic {
   return { noun: 'possible destroy', exhibitNoun: 'advice', items };
 }
 
+/** A reason is written for one file or block. */
+function ofEach(reason: string, count: number): string {
+  return count > 1 ? reason.replace(/^It /, 'Each ') : reason;
+}
+
 export function unpreviewedTopic(subject: ReportSubject): Topic {
   const { review, names } = subject;
   const unread = (review.unpreviewed ?? []).map((finding) => ({ finding }));
@@ -74,21 +81,24 @@ export function unpreviewedTopic(subject: ReportSubject): Topic {
       return {
         head: (markup) => {
           const paths = same.map(({ finding }) => markup.code(finding.path));
-          return `${markup.bold('Not previewed:')} ${listed(paths, Infinity)}. ${markup.text(`${reason} ${remedy}`)}`;
+          return `${markup.bold('Not previewed:')} ${listed(paths, Infinity)}. ${markup.text(`${ofEach(reason, paths.length)} ${remedy}`)}`;
         },
         size: same.length,
       };
     });
-  const edits = alike(
-    foundIn(review, ({ unseenEdits }) => unseenEdits),
-    ({ reason }) => reason,
-  ).map((same): Item => ({
-    head: (markup) => {
-      const blocks = occurrencesPhrase(occurrencesOf(same), names, markup, { ...EVERY_BLOCK, blocks: BLOCKS_PER_LINE });
-      return `${markup.bold('Not previewed:')} the edit to ${blocks}. ${markup.text(same[0]!.finding.reason)}`;
-    },
-    size: same.length,
-  }));
+  const unseen = foundIn(review, ({ unseenEdits }) => unseenEdits);
+  const edits = alike(unseen, ({ reason }) => reason).map((same): Item => {
+    const blocks = occurrencesOf(same);
+    const count = addressCount(blocks);
+    const named = (markup: Markup, brevity: Brevity): string => occurrencesPhrase(blocks, names, markup, brevity);
+    return {
+      head: (markup) =>
+        `${markup.bold('Not previewed:')} the ${count > 1 ? 'edits' : 'edit'} to ${named(markup, { ...EVERY_BLOCK, blocks: MAX_OPEN_EDITS })}. ` +
+        markup.text(ofEach(same[0]!.finding.reason, count)),
+      appendix: count > EVERY_BLOCK.addresses ? [{ caption: (markup) => named(markup, EVERY_ADDRESS) }] : [],
+      size: same.length,
+    };
+  });
   return { noun: 'unpreviewed edit', exhibitNoun: 'advice', items: [...files, ...edits] };
 }
 

@@ -1,7 +1,7 @@
 /** Lists of addresses and of source lines, as short as they can be while they stay true. */
 import { groupBy } from '../../../language/groups';
 import { countOf } from '../../../language/text';
-import { declarationOf, stepsOf, type Step } from '../../addresses';
+import { declarationOf, joinSteps, stepsOf, type Step } from '../../addresses';
 import { listed } from '../../plans/wording';
 import type { ProjectResult, SourceLocation } from '../../result';
 import { clip } from '../escape';
@@ -59,7 +59,7 @@ export function addressPhrase({ address, project }: Occurrence, markup: Markup):
 export function byBlock<T extends Occurrence>(occurrences: readonly T[]): T[][] {
   const blockOf = (occurrence: T): string => {
     const steps = stepsIn(occurrence);
-    return `${steps.length} ${steps.at(-1)!.name}`;
+    return `${steps.length > 1} ${steps.at(-1)!.name}`;
   };
   return [...groupBy(occurrences, blockOf).values()];
 }
@@ -67,7 +67,13 @@ export function byBlock<T extends Occurrence>(occurrences: readonly T[]): T[][] 
 /** `12 × module.queue[…].aws_sqs_queue.this`, and with `keys` the first few of what `…` stands for. */
 function blockPhrase(instances: readonly Occurrence[], markup: Markup, keys: number): string {
   if (instances.length === 1) return addressPhrase(instances[0]!, markup);
-  const all = instances.map(stepsIn);
+  const isSameDepth = instances.every((instance) => stepsIn(instance).length === stepsIn(instances[0]!).length);
+  // Modules at different depths are taken as one step.
+  const asTwoSteps = (steps: readonly Step[]): Step[] => [
+    { name: `module.${joinSteps(steps.slice(0, -1)).replaceAll('module.', '').replaceAll('.', '/')}`, key: '' },
+    steps.at(-1)!,
+  ];
+  const all = instances.map((instance) => (isSameDepth ? stepsIn(instance) : asTwoSteps(stepsIn(instance))));
   const varying = all[0]!.map(({ name, key }, index) => ({
     name: all.some((steps) => steps[index]!.name !== name),
     key: all.some((steps) => steps[index]!.key !== key),

@@ -45,7 +45,10 @@ export function projectTable({ review, names }: ReportSubject): Section & { read
     }),
     ...(hasRemarks ? [project.outcome === 'failed' ? '**Failed**' : remarkOn(project)] : []),
   ];
-  const groups = columns.length > 0 ? [...groupBy(shown, (project) => cellsOf(project).join()).values()] : [];
+  const hasCells = (project: ProjectResult): boolean =>
+    remarkOn(project) !== '' || columns.some(([, count]) => counts.get(project)![count] > 0);
+  const groups =
+    columns.length > 0 ? [...groupBy(shown.filter(hasCells), (project) => cellsOf(project).join()).values()] : [];
   // The sentences below name a few projects themselves, and one row would add nothing to them.
   const addsNothing = groups.length === 1 && shown.length <= 4 && !hasRemarks && !shown.some(workspaceNote);
   const rows = (addsNothing ? [] : groups).map((same) => [
