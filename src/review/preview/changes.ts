@@ -129,11 +129,12 @@ function withEntry(object: Value, name: string, value: Value): Value {
   return objectValue([...(isMapping(object) ? object.entries : []), [name, value]]);
 }
 
-/** Whether no table has the type, or one of the edited arguments, as when it is of another version. */
+/** Whether no table has the whole type, or one of the edited arguments, as when it is of another version. */
 function isBeyondFacts({ address, before, after }: ResourceChange, { standIn }: PlannedSide): boolean {
   const desired = standIn.desired.get(formatInstance(address))!;
   const facts = standIn.factsOf(desired);
-  if (!facts || isTerraformData(desired)) return !facts;
+  if (isTerraformData(desired)) return false;
+  if (!facts?.readWhole) return true;
   const isEdited = (name: string): boolean =>
     !identical(valueAt(before, [name]) ?? NULL, valueAt(after, [name]) ?? NULL);
   const written = [originOf(before)?.desired, desired].flatMap((each) => (each ? [...membersOf(each.config)] : []));

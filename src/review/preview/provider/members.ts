@@ -44,3 +44,23 @@ export function anywhereIn(has: (member: MemberFacts) => boolean): (member: Memb
 }
 
 export const canReplace = anywhereIn(({ replaces }) => replaces !== 'never');
+
+const readParts = new WeakMap<BlockFacts, BlockFacts>();
+
+/**
+ * A table has a member that could not be read as one of any type that sometimes replaces. Nothing is known of it, which
+ * is no reason for doubt, so it is left out like any other name that the table lacks.
+ */
+export function withoutUnread(block: BlockFacts): BlockFacts {
+  let read = readParts.get(block);
+  if (read) return read;
+  const isUnread = ({ type, replaces }: AttributeFacts): boolean => type.kind === 'dynamic' && replaces === 'sometimes';
+  read = {
+    attributes: new Map([...block.attributes].filter(([, attribute]) => !isUnread(attribute))),
+    blocks: new Map(
+      Array.from(block.blocks, ([name, nested]) => [name, { ...nested, block: withoutUnread(nested.block) }]),
+    ),
+  };
+  readParts.set(block, read);
+  return read;
+}

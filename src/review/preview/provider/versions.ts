@@ -17,6 +17,7 @@ import {
   type Constraint,
 } from '../../../runtime/sources/versions';
 import type { ProviderVersionChange } from '../../result';
+import { withoutUnread } from './members';
 
 /**
  * How far a table speaks for the version in use. `covers`: that version is locked, has the table's major version and is
@@ -79,7 +80,8 @@ export class ProviderVersions {
     const table = this.table(source);
     // google-beta is generated from the same definitions, and has more names. Those cannot be checked, but edits can be judged.
     const stable = table ? undefined : /^(.*\/hashicorp\/google)-beta$/.exec(source)?.[1];
-    return (stable ? providerFacts(stable, String(this.major(source))) : table)?.types[mode].get(type);
+    const facts = (stable ? providerFacts(stable, String(this.major(source))) : table)?.types[mode].get(type);
+    return facts?.readWhole === false ? { ...facts, block: withoutUnread(facts.block) } : facts;
   }
 
   fit(source: ProviderSource, table: ProviderFacts): TableFit {
