@@ -55,7 +55,7 @@ function readRelease(provider: Provider, options: ReleaseOptions): { entry: Tabl
       .trim();
     const extraction = extract(provider, readModule(clone, commit));
     const source = `registry.terraform.io/${provider.name}`;
-    const file = `${provider.name.split('/')[1]}-${parseInt(version)}.br`;
+    const file = `${provider.name.split('/')[1]}-${parseInt(version)}.table`;
     return { entry: { source, version, file, listsAllTypes: extraction.listsAllTypes, readFrom, commit }, extraction };
   } finally {
     if (!options.clone) rmSync(clone, { recursive: true, force: true });

@@ -10,6 +10,9 @@ import { TABLES } from '../../../tools/provider-facts/tables';
 import { gitRepository } from '../../support/git';
 import { runPlanwright } from '../../support/programs';
 
+/** Types that hold data, of aws 5 and of google-beta. */
+const IN_NO_TABLE = ['aws_simpledb_domain', 'google_firebase_database_instance'];
+
 const sourceOf = (name) => `registry.terraform.io/${name}`;
 const newest = (type) =>
   providerFacts(sourceOf(PROVIDERS.find(({ name }) => name.endsWith(`/${type.split('_')[0]}`)).name));
@@ -28,9 +31,11 @@ describe('the shipped tables', () => {
   it.each(PROVIDERS.map(({ name }) => name))('list every type of %s, and those that are said to hold data', (name) => {
     const tables = knownVersions(sourceOf(name)).map((version) => providerFacts(sourceOf(name), version));
     expect(tables.at(-1).listsAllTypes).toBe(true);
-    expect(dataHolders(sourceOf(name)).filter((type) => !tables.some(({ types }) => types.managed.has(type)))).toEqual(
-      [],
-    );
+    expect(
+      dataHolders(sourceOf(name)).filter(
+        (type) => !IN_NO_TABLE.includes(type) && !tables.some(({ types }) => types.managed.has(type)),
+      ),
+    ).toEqual([]);
   });
 
   it('are chosen by major version, and found under a provider’s other addresses', () => {

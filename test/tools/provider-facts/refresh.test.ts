@@ -32,8 +32,8 @@ describe('a refresh', () => {
     );
     refresh(DEMO, { repository }, tables);
     expect(readIndex(tables).map(({ version, file }) => [version, file])).toEqual([
-      ['1.10.0', 'demo-1.br'],
-      ['2.0.0', 'demo-2.br'],
+      ['1.10.0', 'demo-1.table'],
+      ['2.0.0', 'demo-2.table'],
     ]);
     expect(readFileSync(join(tables, 'CREDITS.txt'), 'utf8')).toContain(
       `example/demo 2.0.0, from ${repository} at ${newest}`,

@@ -1,11 +1,10 @@
 /** The tables that come with Planwright, in `tables/`. The build puts that folder beside its chunks. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { brotliDecompressSync } from 'node:zlib';
 import type { ProviderSource } from '../../addresses/provider-address';
 import type { ProviderFacts } from './model';
 import { canonicalSource } from './provider-aliases';
-import { readTable } from './table';
+import { readTableFile } from './table';
 import type { TableEntry } from './table-format';
 import index from './tables/index.json';
 
@@ -28,8 +27,7 @@ export function providerFacts(source: ProviderSource, version?: string): Provide
   const major = version === undefined ? Infinity : parseInt(version);
   const entry = entries.find((each) => parseInt(each.version) >= major) ?? entries.at(-1);
   if (entry && !loaded.has(entry)) {
-    const compressed = readFileSync(join(import.meta.dirname, 'tables', entry.file));
-    loaded.set(entry, readTable(entry, brotliDecompressSync(compressed, { chunkSize: 1 << 20 })));
+    loaded.set(entry, readTableFile(entry, readFileSync(join(import.meta.dirname, 'tables', entry.file))));
   }
   return entry && loaded.get(entry);
 }

@@ -1,6 +1,9 @@
 /**
- * The table of one release of a provider is Brotli-compressed text with a line for each type: its mode, a space, its
- * name, a tab, and a `StoredType` as JSON. `tools/provider-facts` writes it.
+ * The table of one release of a provider is text with a line for each type: its key, such as `managed aws_vpc`, a tab,
+ * and a `StoredType` as JSON. `tools/provider-facts` writes it.
+ *
+ * Its file has the lines in parts, each compressed by itself with Brotli, so that one type can be read without the
+ * rest. Before them come a length in four bytes, and that many bytes with the `StoredPart`s as compressed JSON.
  */
 import type { Json } from '../../../language/values/json-text';
 import type { Normalization, Prerequisite, Primitive, ReplaceCondition } from './model';
@@ -14,6 +17,16 @@ export interface TableEntry {
   /** The repository and commit whose source was read. */
   readonly readFrom: string;
   readonly commit: string;
+}
+
+export interface StoredPart {
+  /** In the file. */
+  readonly size: number;
+  readonly keys: readonly string[];
+}
+
+export function keyOf(line: string): string {
+  return line.slice(0, line.indexOf('\t'));
 }
 
 /** The letter that stands for each flag of a member. */
