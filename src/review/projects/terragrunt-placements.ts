@@ -109,11 +109,10 @@ function pairMoves({ layouts }: UnitSurvey, removed: Set<UnitOutline>, added: Se
     ] as const) {
       for (const found of units) {
         const key = likeness(found, layouts[side]);
-        if (key !== undefined)
-          groups
-            .set(key, groups.get(key) ?? { base: [], head: [] })
-            .get(key)!
-            [side].push(found);
+        if (key === undefined) continue;
+        const group = groups.get(key) ?? { base: [], head: [] };
+        group[side].push(found);
+        groups.set(key, group);
       }
     }
     for (const { base, head } of groups.values()) {

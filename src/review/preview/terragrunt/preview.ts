@@ -58,6 +58,8 @@ export function previewUnit(project: Project, modules: ProjectModules, scope: Un
 class UnitPreviewer {
   /** By environment and project. `undefined` while they are being worked out, when only a cycle can ask for them. */
   private readonly outputs = new Map<string, Outputs | undefined>();
+  /** By project and what it gives its module, which is often the same in two environments. */
+  private readonly outputsByContent = new Map<string, Outputs>();
 
   constructor(
     private readonly units: TerragruntUnits,
@@ -207,8 +209,12 @@ class UnitPreviewer {
   private async workOutOutputs(job: Job): Promise<void> {
     const { isQuiet, hasSameModule } = await this.units.impactOn(job.project);
     const units = await this.evaluate(job, isQuiet ? ['base'] : undefined);
+    const content = [job.project.name, fingerprintOf(units.base), fingerprintOf(units.head)].join('\0');
+    const known = this.outputsByContent.get(content);
+    if (known) return void this.outputs.set(this.keyOf(job), { ...known, defaulted: job.defaulted });
     const isSame = hasSameModule && fingerprintOf(units.base) === fingerprintOf(units.head);
     await this.plan(job, isSame ? { base: units.base } : units);
+    this.outputsByContent.set(content, this.outputs.get(this.keyOf(job))!);
   }
 
   private keyOf({ project, environment }: Pick<Job, 'project' | 'environment'>): string {

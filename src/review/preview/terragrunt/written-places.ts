@@ -23,7 +23,7 @@ export function atWrittenPlaces(result: PreviewResult, directories: Sides<Workin
     const place =
       fault.range && directories.head && placeOf(directories.head, fault.range.filename, fault.range.start.line);
     if (!place) return fault;
-    if ('name' in place) return { ...fault, range: { ...fault.range!, filename: place.name } };
+    if ('name' in place) return { ...fault, range: { ...fault.range, filename: place.name } };
     const { range, snippet } = toJsonDiagnostic({
       severity: fault.severity,
       title: '',

@@ -117,7 +117,8 @@ export function mergedParts(inputs: Value): Value[] {
 
 /** A term among the merged parts may hold any input, so it has a say in each that no later part sets. */
 function inputNamed(inputs: Value, { name, default: fallback }: Variable): Value | undefined {
-  return mergedParts(inputs).reduce<Value | undefined>((earlier, part) => {
+  const parts = mergedParts(inputs);
+  const value = parts.reduce<Value | undefined>((earlier, part) => {
     const entry = isMapping(part) ? part.entries.get(name) : undefined;
     if (part.kind !== 'unknown') return entry ? withMarks(entry, part.marks) : earlier;
     const otherwise = earlier ?? fallback;
@@ -125,6 +126,10 @@ function inputNamed(inputs: Value, { name, default: fallback }: Variable): Value
     const lookup = symbolic({ kind: 'call', name: 'lookup', operands: [part, stringValue(name), otherwise] });
     return withMarks(lookup, part.marks | deepMarks(otherwise));
   }, undefined);
+  const isWritten = parts.some((part) =>
+    (isMapping(part) ? part.entries : part.kind === 'unknown' ? part.members : undefined)?.has(name),
+  );
+  return value && !isWritten ? derivedTerm(`var.${name}`, [value]) : value;
 }
 
 /** Terragrunt writes a string as it is and all else as JSON. A variable with no type, or a string, keeps that text. */
