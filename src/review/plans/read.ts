@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { DiagnosticError, error } from '../../language/diagnostics';
 import { checkLimit } from '../../language/limits';
+import { reserveMemory } from '../../language/memory';
 import { JsonSyntaxError, parseJson } from '../../language/values/json-text';
 import type { Json, JsonPlan } from '../../runtime/plan/json-plan';
-
 import { planShapeFault } from './shape';
 import { isObject, member } from './values';
 
@@ -38,6 +38,7 @@ function readBounded(path: string, name: string): Uint8Array {
 /** As `readPlanFile`. No message quotes the content, which may hold secrets. */
 export function parsePlan(bytes: Uint8Array, name: string): JsonPlan {
   checkLimit('planSize', bytes.length);
+  reserveMemory(2 * bytes.length);
   const document = parseDocument(decode(bytes, name), name);
 
   const version = member(document, 'format_version');
