@@ -101,6 +101,20 @@ describe('a removed output', () => {
     expect(await removing(files, { 'modules/m/main.tf': reads('id') })).toEqual([]);
   });
 
+  test('is nothing to a reader of the same key in another storage account', async () => {
+    const place = (account: string) => `storage_account_name = "${account}"\ncontainer_name = "c"\nkey = "k"\n`;
+    const net = `terraform {\n  backend "azurerm" {\n${place('dev')}}\n}\n`;
+    const faultsWith = (account: string) => {
+      const data = `data "terraform_remote_state" "net" {\n  backend = "azurerm"\n  config = {\n${place(account)}}\n}\n`;
+      const files = {
+        'net/main.tf': `${net}output "vpc" { value = 1 }`,
+        'app/main.tf': resource('a', `${OUTPUTS}.vpc`) + data,
+      };
+      return faultsOf(files, { 'net/main.tf': net });
+    };
+    expect([await faultsWith('dev'), await faultsWith('prod')]).toEqual([['error removed-output app/main.tf:2'], []]);
+  });
+
   test('follows variables to the environment that is read, and warns if they are not known', async () => {
     const reader = (value: string) => ({
       'app/main.tf': `${resource('a', `${OUTPUTS}.vpc`)}variable "env" {\n${value}\n}\n${state('"${var.env}/net"')}`,

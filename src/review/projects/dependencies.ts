@@ -1,5 +1,6 @@
 /** The order in which projects are applied. */
 import { error, warning, type Diagnostic } from '../../language/diagnostics';
+import { addTo } from '../../language/groups';
 import { didYouMean } from '../../language/suggestions';
 import type { Layout } from './layout';
 import { WILDCARD, type StateReference } from './outline';
@@ -15,6 +16,8 @@ export interface Ordered {
 export interface Owner {
   readonly project: Project;
   readonly address: StateAddress;
+  /** In Azure, containers of one name are found in every storage account. */
+  readonly account?: string;
 }
 
 /** Orders `chosen` by the settings' `depends_on`, and by the remote states that `all` projects read. */
@@ -101,11 +104,17 @@ export function stateOwners(projects: readonly Project[], layout: Layout): Map<s
   const owners = new Map<string, Owner[]>();
   for (const project of projects) {
     if (!project.head || project.role !== 'root' || project.isStack) continue;
-    const address = stateAddress(backendOn(project, 'head', layout), project.dir);
-    if (address && !owners.get(address.key)?.push({ project, address }))
-      owners.set(address.key, [{ project, address }]);
+    const backend = backendOn(project, 'head', layout);
+    const address = stateAddress(backend, project.dir);
+    if (address) addTo(owners, address.key, { project, address, account: accountOf(backend) });
   }
   return owners;
+}
+
+function accountOf({
+  settings: { storage_account_name: account },
+}: Pick<StateReference, 'settings'>): string | undefined {
+  return typeof account === 'string' ? account : undefined;
 }
 
 /** The projects whose state the reference may mean. */
@@ -116,6 +125,7 @@ export function readFrom(reference: StateReference, reader: Project, owners: Rea
   const found = keys
     .flatMap((key) => owners.get(key) ?? [])
     .filter(({ address }) => address.type === wanted.type && fits(address.container, wanted.container))
+    .filter(({ account }) => fits(account, accountOf(reference)))
     .map(({ project }) => project)
     .filter((project) => project.name !== reader.name);
   const workspace = reference.workspace.includes(WILDCARD) ? reader.workspace : reference.workspace;
