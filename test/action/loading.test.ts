@@ -38,5 +38,11 @@ it('loads nothing of the App, gRPC or the backends for a preview', async () => {
   expect(partsIn(loaded)).toEqual([]);
 
   const chunks = join(dirname(await builtEntry('action')), 'chunks');
-  expect(partsIn(readdirSync(chunks).map((name) => join(chunks, name)))).toEqual(Object.keys(TELLTALES));
+  expect(
+    partsIn(
+      readdirSync(chunks)
+        .filter((name) => name.endsWith('.js'))
+        .map((name) => join(chunks, name)),
+    ),
+  ).toEqual(Object.keys(TELLTALES));
 });

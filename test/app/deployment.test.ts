@@ -1,4 +1,5 @@
 import { deploymentSuite } from '../github/behaviour/suite';
 import { appDriver } from './driver';
 
-deploymentSuite(appDriver());
+// The Action's suite has the safeguards with Terraform. Here they take the native engine, which starts no program.
+deploymentSuite(appDriver(), { quickSafeguards: true });

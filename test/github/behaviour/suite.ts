@@ -23,11 +23,11 @@ export function behaviourSuite(driver: HostDriver) {
 }
 
 /** What changes real state in the set-ups that teams have: through a built host, and with Terraform where there is one. */
-export function deploymentSuite(driver: HostDriver) {
+export function deploymentSuite(driver: HostDriver, { quickSafeguards = false } = {}) {
   const engine = hasProgram('terraform') ? 'terraform' : 'native';
   describe(`${driver.name}, with the ${engine} engine`, () => {
     const world = useHost(driver);
-    describe('safeguards', () => safeguardTests(world, engine));
+    describe('safeguards', () => safeguardTests(world, quickSafeguards ? 'native' : engine));
     describe('merges', () => mergeTests(world, engine));
     describe('drift', () => driftTests(world, engine));
   });
