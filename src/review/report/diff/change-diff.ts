@@ -1,22 +1,23 @@
+import { reserveMemory } from '../../../language/memory';
 import type { JsonChange } from '../../../runtime/plan/json-plan';
 import { actionOf } from '../../plans/actions';
 import { STAND_IN } from '../../plans/redact';
 import { SENSITIVE } from '../../plans/secret-text';
 import {
+  Unknown,
   afterValue,
   hasFlag,
   isEqual,
   isList,
   isObject,
   member,
-  Unknown,
   type PlanObject,
   type PlanValue,
 } from '../../plans/values';
 import type { YamlReader } from './documents';
-import { unchanged, type DiffLine } from './lines';
+import { LINE_BYTES, unchanged, type DiffLine } from './lines';
 import { diffValue, remark } from './value-diff';
-import { keyLabel, UNKNOWN, wholeValue } from './whole-value';
+import { UNKNOWN, keyLabel, wholeValue } from './whole-value';
 
 /** The attribute lines for one resource of a redacted plan. */
 export function resourceDiff(change: JsonChange, readYaml: YamlReader): DiffLine[] {
@@ -37,6 +38,7 @@ export function outputDiff(name: string, change: JsonChange, readYaml: YamlReade
 
 /** The numbers of stand-ins have served to find what changed, and mean nothing to a reader. */
 function finished(lines: readonly DiffLine[]): DiffLine[] {
+  reserveMemory(lines.reduce((bytes, { text }) => bytes + LINE_BYTES + 6 * text.length, 0));
   return lines.map((line) =>
     line.text.includes('(sensitive value ')
       ? { marker: line.marker, text: line.text.replace(STAND_IN, SENSITIVE) }

@@ -1,4 +1,5 @@
 import { diffArrays } from 'diff';
+import { reserveMemory } from '../../../language/memory';
 import { countOf } from '../../../language/text';
 
 /** The marker comes from the structure of a change, never from its text. `#` marks a remark of ours. */
@@ -58,7 +59,13 @@ function coarseParts(
   ];
 }
 
+/** What a line takes beside its text, in all the copies that a report makes of it. */
+export const LINE_BYTES = 600;
+
 export function linesOf(text: string): string[] {
+  let count = 0;
+  for (let at = 0; (at = text.indexOf('\n', at) + 1) > 0;) count++;
+  reserveMemory(count * LINE_BYTES);
   return text.replace(/\r?\n$/, '').split(/\r?\n/);
 }
 
