@@ -68,7 +68,7 @@ test('fits 20,000 changes into a comment, with the destroy and the error whole',
     '**Replaces** `aws_db_instance.main` in prod, **and its data is lost**. Forced by `engine',
   );
   expect(markdown).toContain('3: a = var.sise');
-  const shown = markdown.match(/\*\*create\*\*/g).length;
+  const shown = markdown.match(/(\*\*|@@ )create/g).length;
   expect(markdown).toContain(`Omitted: ${20_000 - shown} more changes`);
   expect(markdown).toContain('[See the full report](https://x.example)');
   expect(markdown.split('<details>').length).toBe(markdown.split('</details>').length);

@@ -20,6 +20,9 @@ type Placement = 'open' | 'line' | 'fold' | 'hidden';
 const FIRST_LINES = 40;
 const FIRST_COLUMNS = 300;
 
+/** A real plan's values are not cut, so a few lines can be very long. */
+const LONGEST_OPEN = 8000;
+
 const FOLD_END = '</details>\n\n';
 
 function foldStart(summary: string): string {
@@ -53,7 +56,8 @@ export class Layout {
     [this.markdown, this.html] = [markdownMarkup(sourceUrl), htmlMarkup(sourceUrl)];
     const items = topics.flatMap((topic) => topic.items);
     const hasExhibits = ({ exhibits }: Item): boolean => Boolean(exhibits?.length);
-    const mayOpen = (item: Item): boolean => hasExhibits(item) && this.leastLines(item) <= room;
+    const mayOpen = (item: Item): boolean =>
+      hasExhibits(item) && this.leastLines(item) <= room && this.openExhibits(item).length <= LONGEST_OPEN;
     for (const item of items) this.placements.set(item, item.isAside ? 'fold' : hasExhibits(item) ? 'open' : 'line');
     if (
       items.length <= room &&
@@ -157,6 +161,7 @@ export class Layout {
     const own = first.isMinor && noun === 'destroy' ? exhibitNoun : noun;
     if (placement === 'line') return [{ forms: [own], open, close: '\n', items: heads.map((head) => [head]), sizes }];
     const forms = [`${heads[0]}\n`, `${heads[0]}\n${this.openExhibits(first)}`];
+    if (first.isMinor) return [{ forms: [own], open, close: '', items: [forms.slice(1)], sizes }];
     return [{ forms: [own, fullerThan(exhibitNoun)], open, close: '', items: [forms], sizes }];
   }
 
