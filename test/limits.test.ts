@@ -74,6 +74,16 @@ it.concurrent.for(['render', 'show', 'apply'])('%s refuses a 500 MB plan', async
   expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining('plan size limit of 256 MiB') });
 });
 
+it.concurrent.for(['render', 'show', 'apply'])(
+  '%s refuses a plan whose data would fill the heap',
+  async (command, { expect }) => {
+    const start = command === 'render' ? '"format_version":"1.2"' : '"format":"planwright-plan","version":1';
+    const cwd = scratchDir({ 'plan.json': `{${start},"changes":[${'{},'.repeat(6e6)}{}]}` });
+    const { code, stderr } = await runPlanwright([command, 'plan.json'], { cwd, env });
+    expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining('memory limit') });
+  },
+);
+
 it.concurrent.for(['review', 'validate'])('%s refuses a 500 MB configuration file', async (command, { expect }) => {
   const args = command === 'review' ? [command, '--base', scratchDir(), '--head', '.'] : [command];
   const { code, stdout, stderr } = await runPlanwright(args, { cwd: withLargeFile('main.tf'), env });

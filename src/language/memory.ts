@@ -35,7 +35,8 @@ function checkRoom(wanted: number): void {
   const heap = getHeapStatistics();
   // On a small machine the young part is smaller than that.
   const lasting = Math.max(heap.heap_size_limit - YOUNG_BYTES, heap.heap_size_limit / 4);
-  const allowed = Math.min(LIMITS.memory.max, lasting * USABLE_SHARE);
+  // A reservation is a high guess, so only the heap bounds it. What is then really held meets the limit too.
+  const allowed = Math.min(wanted > 0 ? Infinity : LIMITS.memory.max, lasting * USABLE_SHARE);
   if (heap.used_heap_size + wanted <= allowed) return;
   collectGarbage();
   if (getHeapStatistics().used_heap_size + wanted > allowed * CROWDED_SHARE) throw new LimitExceeded('memory');

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { findUnformatted } from '../../src/review/findings/format';
-import { revisionOf } from '../support/review';
+import { previewChange, revisionOf, SETTINGS } from '../support/review';
 
 async function unformatted(files, edits, ignore: string[] = []) {
   return findUnformatted(await revisionOf(files), await revisionOf(files, edits), ignore);
@@ -43,4 +43,14 @@ it('passes over what is unchanged, formatted, deleted, broken, hidden, ignored o
     'a.tf.json': '{"a":1}',
   };
   expect(await unformatted({ 'old.tf': sloppy, 'gone.tf': sloppy }, edits, ['vendor'])).toEqual([]);
+});
+
+it.each([
+  ['format', false],
+  ['warning, destroy', true],
+])('under gate.block: [%s], passing is %s', async (block, passed) => {
+  const files = { [SETTINGS]: `gate:\n  block: [${block}]\n`, 'main.tf': 'locals {}\n' };
+  const { review } = await previewChange(files, { 'main.tf': 'locals {\na=1\n}\n' });
+  expect(review.unformatted).toMatchObject([{ path: 'main.tf' }]);
+  expect(review.verdict.passed).toBe(passed);
 });

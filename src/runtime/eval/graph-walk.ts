@@ -58,10 +58,22 @@ export function orderGraph<N>(roots: Iterable<N>, requires: Requirements<N>): Gr
   return result;
 }
 
-/** Runs each node at most once, when it is first needed and after all that it requires. The graph must have no cycle. */
+/** What a run threw, or the run of something that it requires. */
+interface Failure {
+  readonly cause: unknown;
+}
+
+type Listener = (failure: Failure | undefined) => void;
+
+/**
+ * Runs each node at most once, when it is first needed and after all that it requires. The graph must have no cycle.
+ * Only a run that has to wait makes a promise: the nodes behind it run one after the other when it ends.
+ */
 export class LazyWalk<N> {
-  /** A node that never had to wait has no promise. */
-  private readonly started = new Map<N, Promise<void> | undefined>();
+  /** For a node that has not ended, what waits for it. */
+  private readonly started = new Map<N, Listener[] | Failure | 'done'>();
+  private readonly ready: (() => void)[] = [];
+  private isRunningReady = false;
 
   constructor(
     private readonly requires: Requirements<N>,
@@ -72,35 +84,69 @@ export class LazyWalk<N> {
   async settle(nodes: readonly N[]): Promise<void> {
     const { started } = this;
     const { order } = orderGraph(nodes, (node) => (started.has(node) ? [] : this.requires(node)));
-    const runs: Promise<void>[] = [];
     for (const node of order) {
-      const run = started.has(node) ? started.get(node) : this.start(node);
-      if (run) runs.push(run);
+      if (started.has(node)) continue;
+      started.set(node, []);
+      this.afterAll(this.requires(node), (failure) => (failure ? this.end(node, failure) : this.begin(node)));
     }
-    try {
-      await Promise.all(runs);
-    } catch (cause) {
-      await Promise.allSettled(runs);
-      throw cause;
-    }
+    const failure = await new Promise<Failure | undefined>((resolve) => {
+      this.afterAll(order, resolve);
+      this.runReady();
+    });
+    if (failure) throw failure.cause;
   }
 
-  private start(node: N): Promise<void> | undefined {
-    const awaited: Promise<void>[] = [];
-    for (const required of this.requires(node)) {
-      const run = this.started.get(required);
-      if (run) awaited.push(run);
+  /** Calls `next` at once if the nodes, which have all been started, have ended. */
+  private afterAll(nodes: readonly N[], next: Listener): void {
+    let open = 0;
+    let first: Failure | undefined;
+    const listener: Listener = (failure) => {
+      first ??= failure;
+      if (--open === 0) this.ready.push(() => next(first));
+    };
+    for (const node of nodes) {
+      const state = this.started.get(node)!;
+      if (state === 'done') continue;
+      if (Array.isArray(state)) {
+        state.push(listener);
+        open++;
+      } else first ??= state;
     }
+    if (open === 0) next(first);
+  }
+
+  private begin(node: N): void {
     let outcome: Eventually<void>;
     try {
-      const ready = awaited.length > 1 ? Promise.all(awaited) : awaited[0];
-      outcome = ready ? ready.then(() => this.run(node)) : this.run(node);
+      outcome = this.run(node);
     } catch (cause) {
-      outcome = Promise.reject(cause as Error);
+      return this.end(node, { cause });
     }
-    const run = outcome instanceof Promise ? outcome : undefined;
-    this.started.set(node, run);
-    return run;
+    if (!(outcome instanceof Promise)) return this.end(node);
+    outcome.then(
+      () => this.resume(node),
+      (cause: unknown) => this.resume(node, { cause }),
+    );
+  }
+
+  private end(node: N, failure?: Failure): void {
+    const listeners = this.started.get(node) as Listener[];
+    this.started.set(node, failure ?? 'done');
+    for (const listener of listeners) listener(failure);
+  }
+
+  private resume(node: N, failure?: Failure): void {
+    this.end(node, failure);
+    this.runReady();
+  }
+
+  /** From a queue, so that a long chain of nodes does not overflow the stack. A run may itself settle other nodes. */
+  private runReady(): void {
+    if (this.isRunningReady) return;
+    this.isRunningReady = true;
+    for (const next of this.ready) next();
+    this.ready.length = 0;
+    this.isRunningReady = false;
   }
 }
 

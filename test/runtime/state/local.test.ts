@@ -39,6 +39,16 @@ describe('a local state', () => {
     expect(readdirSync(dir)).toEqual(['terraform.tfstate', 'terraform.tfstate.backup']);
   });
 
+  it.runIf(kernel.hasKernelLocks())('fails a plan that began just as another process took the lock', async () => {
+    const dir = scratchDir({ 'terraform.tfstate': ORIGINAL, 'main.tf': '' });
+    const other = await kernel.takeKernelLock(join(dir, 'terraform.tfstate'));
+    const refused = await runInProcess(['plan', '-out=p'], { cwd: dir });
+    await (other as Exclude<typeof other, string>).close();
+    expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('Error acquiring the state lock') });
+    expect(readdirSync(dir)).toEqual(['main.tf', 'terraform.tfstate']);
+    expect((await runInProcess(['plan'], { cwd: dir })).code).toBe(0);
+  });
+
   it('is not written when nothing changed, and not created by a lock', async () => {
     const [dir, empty] = [scratchDir({ 'terraform.tfstate': ORIGINAL }), scratchDir()];
     await holding(dir, (session) => session.save(session.state));
