@@ -9,6 +9,7 @@ const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
   action: 'src/action/main.ts',
   app: 'src/app/index.ts',
+  'preview-thread': 'src/review/stages/threads/preview-thread.ts',
   'review-worker': 'src/app/review-worker.ts',
 };
 

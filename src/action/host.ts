@@ -1,5 +1,6 @@
 /** The runner as a host of the pull-request workflow. */
 import { tmpdir } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { GitHubHost } from '../github/host';
 import { createLocalReviewer, type LocalReviewerOptions } from '../github/local-reviewer';
@@ -28,6 +29,7 @@ function createReviewer({ env, token, app, planPatterns, scratch, now, idToken, 
     cacheDir: join(scratch, 'modules'),
     // The same on every run, because `abspath` puts the checkout's path into plans.
     workDir: join(runnerTemp(env), 'planwright'),
+    cores: availableParallelism(),
     env: childEnvironment(env),
     secrets: [token, app?.privateKey ?? ''].filter(Boolean),
     ...{ now, idToken, signal },

@@ -1,15 +1,8 @@
 /** A process that makes previews, or real plans and applies, one call at a time. Its environment has no App secret. */
 import { createLocalReviewer } from '../github/local-reviewer';
 import { describeFailure } from '../github/session';
-import {
-  pack,
-  unpack,
-  type Call,
-  type Operations,
-  type Parcel,
-  type WorkerAnswer,
-  type WorkerRequest,
-} from './workers/protocol';
+import { pack, unpack, type Parcel } from '../language/values/parcel';
+import type { Call, Operations, WorkerAnswer, WorkerRequest } from './workers/protocol';
 
 let interruption = new AbortController();
 

@@ -43,6 +43,8 @@ export interface ReviewContext {
   readonly idToken?: (audience: string) => Promise<string>;
   /** Told of each project as work on it starts, with its place among `total`, counted from 1. */
   readonly onProgress?: (project: string, position: number, total: number) => void;
+  /** How many processor cores the previews of one review may use. By default, one. */
+  readonly cores?: number;
   /** Interrupts the engines, which then save their state. */
   readonly signal?: AbortSignal;
 }

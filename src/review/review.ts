@@ -21,6 +21,7 @@ import type { Settings } from './settings/settings';
 import { settleEnvironments } from './stages/environments';
 import { checkMovesEverywhere } from './stages/move-checks';
 import { relationFaults } from './stages/project-relations';
+import { PreviewPool } from './stages/threads/preview-pool';
 
 /** Previews every affected project, and runs no code. One that needs a real plan does not pass yet. */
 export async function previewRevisions(request: ReviewRequest, context: ReviewContext): Promise<Previewed> {
@@ -39,7 +40,10 @@ export async function previewRevisions(request: ReviewRequest, context: ReviewCo
     fetchPackage,
   };
   const changes = new Changes(base, head);
-  const previews = await checkMovesEverywhere(settleEnvironments(await previewChosen(scope, changes)), scope, changes);
+  const pool = new PreviewPool(scope);
+  const previews = await previewChosen(scope, changes, pool)
+    .then((chosen) => checkMovesEverywhere(settleEnvironments(chosen), scope, changes))
+    .finally(() => pool.close());
   const unpreviewed = await unpreviewedFiles(
     previews.map((preview) => ({ ...preview, failed: preview.result.outcome === 'failed' })),
     { layouts, changes, ignore: request.settings.settings.ignore, partial: requested.length > 0 && !selection.all },

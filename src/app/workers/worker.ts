@@ -3,8 +3,9 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
+import { pack, unpack, type Parcel } from '../../language/values/parcel';
 import type { Environment } from '../../runtime/sources/git/run-git';
-import { pack, unpack, type Call, type Parcel, type WorkerAnswer, type WorkerRequest } from './protocol';
+import type { Call, WorkerAnswer, WorkerRequest } from './protocol';
 
 const MEMORY_CHECK_MS = 250;
 

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
+import { availableParallelism, homedir, tmpdir } from 'node:os';
 import { join, relative, resolve, sep } from 'node:path';
 import { didYouMean } from '../../language/suggestions';
 import type { ReviewContext, ReviewRequest } from '../../review/context';
@@ -80,6 +80,7 @@ export function localContext({ repository, origin: url }: Comparison, offline: b
     env,
     now,
     workDir: tmpdir(),
+    cores: availableParallelism(),
     workingTree: repository?.dir,
     secrets: [],
     modules: { offline, cacheDir, hosts: [], tokens: new Map(), self },

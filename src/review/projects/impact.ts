@@ -30,7 +30,7 @@ const APPLICATION_FILE =
 const READS_FILES = /\b(templatefile|file\w*)\s*\(/;
 
 const VERSION_FILES = ['.terraform-version', '.opentofu-version', '.terragrunt-version', '.tool-versions'];
-const NO_IMPACT: Impact = { certain: [], matches: [], handed: [], opened: [], watched: [], possible: false };
+export const NO_IMPACT: Impact = { certain: [], matches: [], handed: [], opened: [], watched: [], possible: false };
 
 export function isDocumentation(path: string): boolean {
   return DOCUMENTATION.test(path);

@@ -13,6 +13,7 @@ import { previewRequest } from '../preview/project-request';
 import { ProjectModules } from '../preview/project-modules';
 import type { PreviewEngine, PreviewResult } from '../preview/request';
 import { isValueForOthers } from '../projects/environments/shared-values';
+import { NO_IMPACT, withHandedMatches, type Impact } from '../projects/impact';
 import { causesOf } from './causes';
 import { projectResult } from './project-result';
 import type { Layouts } from '../projects/layout';
@@ -40,12 +41,12 @@ export interface ProjectPreview extends Pick<PreviewResult, 'replan' | 'editedBl
   readonly result: ProjectResult;
   readonly facts: PreviewFacts;
   readonly blindSpots: BlindSpots;
-  /** The known strings in its arguments, taken as paths from the repository's root. */
-  readonly pathsInArguments: () => string[];
+  /** What was foreseen, with the computed paths that the preview has resolved. */
+  readonly impact: Impact;
 }
 
 /** Never throws: whatever goes wrong fails this project alone. */
-export async function previewOne(project: Project, scope: PreviewScope): Promise<ProjectPreview> {
+export async function previewOne(project: Project, scope: PreviewScope, impact = NO_IMPACT): Promise<ProjectPreview> {
   const { request, context, layouts } = scope;
   const modules = new ProjectModules(project, request, context, scope.fetchPackage, layouts);
   const finish = async (found: PreviewResult): Promise<ProjectPreview> => {
@@ -76,10 +77,11 @@ export async function previewOne(project: Project, scope: PreviewScope): Promise
         unreadable: new Map([...base.unreadable, ...head.unreadable]),
         readsComputedPath: base.readsComputedPath || head.readsComputedPath,
       },
-      pathsInArguments: () =>
+      impact: withHandedMatches(impact, () =>
         (['base', 'head'] as const).flatMap((side) =>
           project[side] ? modules.files[side].pathsInArguments(project[side].dir) : [],
         ),
+      ),
       replan,
       editedBlocks,
     };

@@ -1,5 +1,6 @@
 import type { ConfinedTree } from './confined-tree';
 import type { GitRepository } from './git/repository';
+import type { GitCall } from './git/run-git';
 
 export interface Checkout {
   /** Absolute. */
@@ -17,6 +18,8 @@ export interface Revision {
   /** The files whose mode lets them be run, if that is known. */
   readonly executables?: ReadonlySet<string>;
   readonly commit?: string;
+  /** How git is run on the repository that has `commit`. */
+  readonly git?: GitCall;
   /** Where the files are, if they are on disk. */
   readonly directory?: string;
   /**

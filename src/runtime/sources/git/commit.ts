@@ -19,7 +19,7 @@ export async function commitRevision(repository: GitRepository, commit: string):
   const contents = await listedContents(listing, repository);
   const checkout: Revision['checkout'] = async (workDir, user) =>
     (await import('./checkout')).checkOut(repository, commit, workDir, user);
-  return { ...contents, executables, commit, checkout };
+  return { ...contents, executables, commit, git: repository.call, checkout };
 }
 
 export async function listedContents(

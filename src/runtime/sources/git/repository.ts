@@ -24,7 +24,8 @@ export function isCommitId(text: string): boolean {
 
 export class GitRepository {
   readonly blobs: BlobCache;
-  private readonly call: GitCall;
+  /** Plain data, from which `reopen` makes the same repository in another thread. */
+  readonly call: GitCall;
 
   private constructor(
     readonly dir: string,
@@ -39,6 +40,10 @@ export class GitRepository {
   /** The repository whose working tree holds `dir`. */
   static async containing(dir: string, env: Environment): Promise<GitRepository> {
     return new GitRepository(await new GitRepository(dir, env).text(['rev-parse', '--show-toplevel']), env);
+  }
+
+  static reopen({ cwd, env }: GitCall): GitRepository {
+    return new GitRepository(cwd, {}, env);
   }
 
   /** A repository of our own to fetch into, created unless it is there. */
