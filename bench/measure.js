@@ -33,7 +33,7 @@ export class Stopwatch {
   }
 
   /** Runs `{command, cwd, env, before}` once. Throws unless it succeeds, so that a quick failure is never a result. */
-  run({ command, cwd, env, before }) {
+  run({ command, cwd, env, before, exitCodes = [0] }) {
     before?.();
     const [memoryFile, outputFile] = ['memory', 'output'].map((name) => join(this.scratch, name));
     const [program, ...args] = this.canMeasureMemory ? [GNU_TIME, '-f%M', '-o', memoryFile, ...command] : command;
@@ -44,7 +44,7 @@ export class Stopwatch {
     const ms = performance.now() - start;
     closeSync(output);
     const text = readFileSync(outputFile, 'utf8');
-    if (status !== 0) throw new Error(`${command.join(' ')} failed:\n${text.slice(-2000)}`);
+    if (!exitCodes.includes(status)) throw new Error(`${command.join(' ')} failed:\n${text.slice(-2000)}`);
     return { ms, mib: this.canMeasureMemory ? Number(readFileSync(memoryFile, 'utf8')) / 1024 : NaN, text };
   }
 

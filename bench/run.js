@@ -1,6 +1,8 @@
 // Measures the speed targets of docs/performance.md on a fresh build. Exits with 1 if one is missed.
-//   npm run bench -- [--modules DIR] [--vpc DIR] [--runs 5] [plan|scale|parse|review|start]...
+//   npm run bench -- [--modules DIR] [--vpc DIR] [--commits FILE --repos DIR] [--runs 5]
+//                    [plan|scale|parse|review|commits|cores|start]...
 // --modules is a folder of real modules to parse, and --vpc a checkout of terraform-aws-vpc. Neither is changed.
+// real-commits.js says what --commits and --repos hold.
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg, tmpdir } from 'node:os';
@@ -9,6 +11,7 @@ import { parseArgs } from 'node:util';
 import { markdownTable } from 'markdown-table';
 import { bundle } from '../scripts/bundle.js';
 import { Stopwatch, versionOf } from './measure.js';
+import { commitJobs, percentile } from './real-commits.js';
 import { RENAMES, SHAPES, projects, writeFiles } from './workload.js';
 
 const SIZE = 2000;
@@ -21,7 +24,13 @@ const MORE_RUNS = 4;
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { modules: { type: 'string' }, vpc: { type: 'string' }, runs: { type: 'string', default: '5' } },
+  options: {
+    modules: { type: 'string' },
+    vpc: { type: 'string' },
+    commits: { type: 'string' },
+    repos: { type: 'string' },
+    runs: { type: 'string', default: '5' },
+  },
 });
 const scratch = mkdtempSync(join(tmpdir(), 'planwright-bench-'));
 const stopwatch = new Stopwatch(scratch, Number(options.runs));
@@ -151,11 +160,53 @@ function review() {
   return [startHeader('`review` of one line'), ...rows];
 }
 
+function commits() {
+  if (!options.commits || !options.repos) return skip('real commits', 'give --commits and --repos');
+  const times = commitJobs(options.commits, options.repos, scratch, planwright).map((job) => {
+    const [bare, ours] = stopwatch.compare([bareNode, job]);
+    return { ms: ours.ms, ratio: ours.ms / bare.ms };
+  });
+  const row = (name, share, most) => {
+    const [ms, ratio] = ['ms', 'ratio'].map((key) =>
+      percentile(
+        times.map((time) => time[key]),
+        share,
+      ),
+    );
+    return [name, `${ms.toFixed(0)} ms`, `${ratio.toFixed(1)}x`, target(`${most}x`, ratio <= most)];
+  };
+  return [
+    [`\`review\` of ${times.length} commits`, 'Planwright', 'Bare `node` starts', 'Target'],
+    row('Median', 0.5, 8),
+    row('90th percentile', 0.9, 25),
+  ];
+}
+
+function cores() {
+  if (availableParallelism() < 2 || !versionOf('taskset')) return skip('cores', 'it takes two of them, and taskset');
+  const job = reviewJob(folder(projects(200)), 'modules/service/main.tf', 'count.index + 10', 'count.index + 20');
+  const onCores = (list) => ({ ...job, command: ['taskset', '--cpu-list', list, ...job.command] });
+  const jobs = [onCores('0'), onCores('0,1')];
+  const [alone, together] = jobs.map((one) => stopwatch.run(one).text);
+  if (alone !== together) throw new Error('The reports from one core and from two differ.');
+  const [one, two] = stopwatch.compare(jobs);
+  return [
+    ['`review`', 'One core', 'Two cores', 'Faster by', 'Target'],
+    [
+      'A module that 200 projects call',
+      cost(one),
+      cost(two),
+      times(one.ms / two.ms),
+      target('1.6x', one.ms / two.ms >= 1.6),
+    ],
+  ];
+}
+
 function start() {
   return [startHeader('Start'), startRow('`version`', planwright(scratch, 'version'), 1.5)];
 }
 
-const SECTIONS = { plan, scale, parse, review, start };
+const SECTIONS = { plan, scale, parse, review, commits, cores, start };
 
 try {
   const names = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
