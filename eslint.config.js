@@ -16,6 +16,7 @@ const REVIEW_PARTS = [
   'findings',
   'verdict.ts',
   'report',
+  'drift',
   'stages',
   'review.ts',
 ];
