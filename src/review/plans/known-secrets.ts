@@ -16,6 +16,8 @@ const SHORTEST_GUESS = 8;
 export class KnownSecrets {
   private readonly all = new Set<string>();
   private readonly lengthsByStart = new Map<string, Set<number>>();
+  /** The first two characters of each start, by which most places in a text are passed over without cutting it. */
+  private readonly openings = new Set<number>();
 
   /** `declared` holds the `type.name` of the plan's resources. */
   constructor(
@@ -38,6 +40,7 @@ export class KnownSecrets {
     for (const form of [secret, ...encoded, ...lines]) {
       const start = form.slice(0, SHORTEST_PART);
       this.all.add(form);
+      this.openings.add(openingAt(form, 0));
       this.lengthsByStart.set(start, (this.lengthsByStart.get(start) ?? new Set<number>()).add(form.length));
     }
   }
@@ -61,12 +64,17 @@ export class KnownSecrets {
 
   private endOfSecretAt(text: string, start: number): number {
     let end = start;
+    if (!this.openings.has(openingAt(text, start))) return end;
     for (const length of this.lengthsByStart.get(text.slice(start, start + SHORTEST_PART)) ?? []) {
       const stop = start + length;
       if (stop > end && stop <= text.length && this.all.has(text.slice(start, stop))) end = stop;
     }
     return end;
   }
+}
+
+function openingAt(text: string, start: number): number {
+  return (text.charCodeAt(start) << 14) ^ text.charCodeAt(start + 1);
 }
 
 /** Every secret that a plan holds anywhere, and the `given` ones. */
@@ -79,6 +87,7 @@ export function collectSecrets(plan: JsonPlan | null, given: readonly string[], 
   const visit: Visit = (value, marks, name) => mapSecrets(value ?? null, [marks as JsonFlags], visitor, name);
   const visitChange = (change: JsonChange, implied: JsonFlags[], name?: string): void => {
     mapSecrets(change.before ?? null, [change.before_sensitive, ...implied], visitor, name);
+    if (change.after === change.before && change.after_sensitive === change.before_sensitive) return;
     mapSecrets(change.after ?? null, [change.after_sensitive, ...implied], visitor, name);
   };
   for (const resource of resources) visitChange(resource.change, rules.impliedMarks(resource));

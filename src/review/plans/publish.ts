@@ -12,6 +12,12 @@ export interface MaskOptions {
   readonly secrets?: readonly string[];
   /** The setting `comment.mask_by_name`. On by default. */
   readonly maskByName?: boolean;
+  /** What `secretsOf` gave for the same plan, where it is masked more than once. */
+  readonly known?: KnownSecrets;
+}
+
+export function secretsOf(raw: JsonPlan | null, { secrets = [], maskByName, known }: MaskOptions): KnownSecrets {
+  return known ?? collectSecrets(raw, secrets, reportRules(maskByName));
 }
 
 export interface PublishOptions extends MaskOptions {
@@ -26,9 +32,10 @@ export type PublishedPlan = Pick<ProjectResult, 'plan' | 'diagnostics' | 'digest
 export async function publishPlan(
   raw: JsonPlan | null,
   diagnostics: readonly JsonDiagnostic[],
-  { engine, secrets = [], maskByName, digestKey }: PublishOptions,
+  options: PublishOptions,
 ): Promise<PublishedPlan> {
-  const known = collectSecrets(raw, secrets, reportRules(maskByName));
+  const { engine, secrets = [], digestKey } = options;
+  const known = secretsOf(raw, options);
   const common = {
     diagnostics: diagnostics.map((diagnostic) => redactDiagnostic(diagnostic, known)),
     outcome: planOutcome(raw, diagnostics),
@@ -45,21 +52,16 @@ export type Findings = Partial<
 >;
 
 /** Masks the secrets of `raw`, the plan before it was redacted, in findings. Other fields pass as they are. */
-export function maskFindings<T extends Findings>(
-  findings: T,
-  raw: JsonPlan | null,
-  { secrets = [], maskByName }: MaskOptions,
-): T {
-  let collected: KnownSecrets | undefined;
-  const known = (): KnownSecrets => (collected ??= collectSecrets(raw, secrets, reportRules(maskByName)));
-  const mask = (text: string): string => maskText(text, known());
+export function maskFindings<T extends Findings>(findings: T, raw: JsonPlan | null, options: MaskOptions): T {
+  const known = secretsOf(raw, options);
+  const mask = (text: string): string => maskText(text, known);
   const maskReason = <R extends { readonly reason: string }>(one: R): R => ({ ...one, reason: mask(one.reason) });
   const masked: Findings = {
     possibleDestroys: findings.possibleDestroys?.map(maskReason),
     unseenEdits: findings.unseenEdits?.map(maskReason),
     assumptions: findings.assumptions?.map((assumption) => ({ ...assumption, text: mask(assumption.text) })),
     policy: findings.policy?.map((finding) => ({ ...finding, message: mask(finding.message) })),
-    inherited: findings.inherited?.map((diagnostic) => redactDiagnostic(diagnostic, known())),
+    inherited: findings.inherited?.map((diagnostic) => redactDiagnostic(diagnostic, known)),
     hazards: findings.hazards?.map(({ title, detail, remedies, ...hazard }) => ({
       ...hazard,
       title: mask(title),

@@ -82,9 +82,10 @@ function redactChange(change: JsonChange, known: KnownSecrets, extraMarks: JsonF
   const { actions, before_sensitive, after_sensitive, replace_paths, importing } = change;
   const marks = [before_sensitive, after_sensitive, ...extraMarks];
   const visitor = masker(known);
-  const [before, after] = [change.before, change.after].map((value) =>
-    value === undefined ? undefined : mapSecrets(value, marks, visitor, name),
-  );
+  const redact = (value: Json | undefined): Json | undefined =>
+    value === undefined ? undefined : mapSecrets(value, marks, visitor, name);
+  const before = redact(change.before);
+  const after = change.after === change.before ? before : redact(change.after);
   return {
     ...{ actions, before, after, after_unknown: unknownOutside(change.after_unknown, after) },
     ...{ before_sensitive, after_sensitive, replace_paths },

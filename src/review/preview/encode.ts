@@ -1,6 +1,7 @@
 /** A change's values as JSON, with each term written as its source text. */
 import { encodeJson } from '../../language/functions/encodings/json';
 import { encodeYaml } from '../../language/functions/yaml/encode';
+import { identical } from '../../language/values/equality';
 import { jsonObject, valueToJson } from '../../language/values/json';
 import { markPaths, markedPaths } from '../../language/values/marks';
 import { termText } from '../../language/values/print';
@@ -35,6 +36,12 @@ export function encodeWithTerms(before: Value, after: Value): EncodedValues {
     return texts.get(key)!;
   };
   const afterJson = toJson(after, write);
+  // Most objects do not change. Their two sides are then one, which masking also walks only once.
+  if (before === after || (!deepMarks(before) && !deepMarks(after) && identical(before, after))) {
+    const flags = secretFlags(after);
+    const after_unknown = newTerms(after, { has: () => true }) || (isMapping(after) ? {} : false);
+    return { before: afterJson, after: afterJson, after_unknown, before_sensitive: flags, after_sensitive: flags };
+  }
   const beforeJson = toJson(before, (term) => (earlier.add(fingerprint(term)), write(term)));
   return {
     before: beforeJson,
@@ -65,7 +72,7 @@ function toJson(value: Value, write: (term: UnknownValue) => string): Json {
   return value.kind === 'unknown' && isSymbolic(value) ? write(value) : null;
 }
 
-function newTerms(value: Value, earlier: ReadonlySet<string>): JsonFlags {
+function newTerms(value: Value, earlier: Pick<ReadonlySet<string>, 'has'>): JsonFlags {
   if (isWhollyKnown(value)) return false;
   if (isSequence(value)) return value.items.map((item) => newTerms(item, earlier));
   if (!isMapping(value)) return !isSymbolic(value) || !earlier.has(fingerprint(value));

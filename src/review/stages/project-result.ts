@@ -2,7 +2,7 @@ import { hasErrors } from '../../language/diagnostics';
 import type { ReviewContext, ReviewRequest } from '../context';
 import type { EngineResult } from '../result';
 import { suggestMoves, type SuggestOptions } from '../findings/moves/suggest';
-import { maskFindings, publishPlan, type Findings } from '../plans/publish';
+import { maskFindings, publishPlan, secretsOf, type Findings } from '../plans/publish';
 import type { Project } from '../projects/project';
 import type { EngineName, ProjectResult } from '../result';
 import { policyFindings } from './policy';
@@ -22,7 +22,7 @@ export async function projectResult(
   options: SuggestOptions = { locations: {} },
 ): Promise<ProjectResult> {
   const { name, dir, workspace, dependsOn } = project;
-  const masking = { secrets, maskByName: settings.settings.comment.mask_by_name };
+  const masking = { secrets, known: secretsOf(plan, { secrets, maskByName: settings.settings.comment.mask_by_name }) };
   const published = await publishPlan(plan, diagnostics, { ...masking, engine, digestKey });
   const { moves, hazards } = plan ? await suggestMoves(plan, options) : { moves: [], hazards: [] };
   const { possibleDestroys, assumptions, inherited, unseenEdits } = found;
