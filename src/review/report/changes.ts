@@ -66,6 +66,7 @@ function notesOn(resource: JsonResourceChange, detail: Detail): string[] {
     action === 'forget' ? 'it stays, but is no longer managed' : REASONS.get(resource.action_reason ?? ''),
     action === 'replace' && actions[0] === 'create' && 'the new one is created first',
     resource.mode === 'module' && action === 'delete' && 'with all that the module holds',
+    resource.mode === 'provider' && 'every resource that uses it may change',
     resource.deposed && `deposed object ${resource.deposed}`,
     isMoved(resource) && `moved from ${resource.previous_address}`,
     importing && `imported${source}`,

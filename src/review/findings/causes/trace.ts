@@ -297,7 +297,8 @@ function importCause({ address }: JsonResourceChange, head: Side | undefined): C
   const declaration = declarationOf(address);
   for (const { to, extent } of head?.root.node.module.imports ?? []) {
     const target = to.module.map(({ name }) => `module.${name}.`).join('') + formatResourceName(to.resource);
-    if (target === declaration) head!.trace.firstLine(extent, found);
+    const [first] = target === declaration ? head!.trace.side.edits.within(extent, 'head') : [];
+    if (first) found.add(first);
   }
   return toCause([...found]);
 }

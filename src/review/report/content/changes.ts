@@ -21,6 +21,7 @@ import {
 } from './item';
 import {
   addressCount,
+  addressList,
   addressPhrase,
   BRIEF,
   byBlock,
@@ -102,7 +103,17 @@ function evidence(
   isNamedInFull: boolean,
   subject: ReportSubject,
 ): Pick<Item, 'exhibits' | 'fullNames' | 'appendix'> {
-  const exhibits = entries.map((entry) => exhibitOf(entry, subject));
+  const all = entries.flatMap(({ objects }) => objects);
+  const areToldApart = entries.reduce((count, { objects }) => count + addressCount(objects), 0) === addressCount(all);
+  const hasOneNote = distinct(entries, ({ notes }) => notes).length === 1;
+  const exhibits = entries.map((entry): Exhibit => {
+    const shortCaption: Phrase = (markup) =>
+      `${entry.verb} ${addressList(
+        distinct(entry.objects, ({ address }) => address),
+        markup,
+      )}`;
+    return { ...exhibitOf(entry, subject), ...(areToldApart && hasOneNote && !entry.namesDiffer && { shortCaption }) };
+  });
   const hasDiffs = entries.some(({ lines }) => lines.length > 0);
   const isUnnamed = (entry: ChangeEntry): boolean =>
     !hasDiffs || entries.length === 1 || addressCount(entry.objects) > BRIEF.addresses;

@@ -54,9 +54,10 @@ function objectsPhrase(objects: readonly Occurrence[], markup: Markup): string {
 function where(review: Review, objects: readonly Occurrence[], markup: Markup): string {
   if (objects.every(({ project }) => project?.isModule)) return ' in callers';
   const named = new ProjectNames(review.projects).where(objects, markup, Infinity);
-  return named.length <= LONGEST_WHERE
-    ? named
-    : ` in ${countOf(new Set(objects.map(({ project }) => project)).size, 'project')}`;
+  const projects = new Set(objects.map(({ project }) => project)).size;
+  const each = addressCount(objects) > 1 && objects.length === projects * addressCount(objects) && projects > 1;
+  if (each && (named.length > LONGEST_WHERE || named.startsWith(' in all '))) return ` in each of ${projects} projects`;
+  return named.length <= LONGEST_WHERE ? named : ` in ${countOf(projects, 'project')}`;
 }
 
 function destroys(review: Review, markup: Markup): string | false {
@@ -170,9 +171,9 @@ function opaqueModules(review: Review, markup: Markup): string | false {
   if (groups.length === 0) return false;
   const modules = groups.flat().flatMap(({ project }) => changedOpaqueModules(project!));
   if (modules.length === 0) return titled(groups[0]![0]!.finding.title, markup);
-  const insides = addressCount(modules) > 1 ? 'whose insides were' : 'whose inside was';
+  const insides = addressCount(modules) > 1 ? 'their insides' : 'its inside';
   const verb = modules.every(({ isNew }) => isNew) ? 'adds' : 'changes';
-  return `${verb} ${objectsPhrase(modules, markup)}${where(review, modules, markup)}, ${insides} not previewed`;
+  return `${verb} ${objectsPhrase(modules, markup)}${where(review, modules, markup)}, with no preview of ${insides}`;
 }
 
 function unexplained({ projects }: Review): string | false {

@@ -18,6 +18,8 @@ export interface ReportSubject {
 /** Supports an item: a diff, code to paste, a diagnostic's source line, or only a caption. */
 export interface Exhibit {
   readonly caption?: Phrase;
+  /** Takes its place within an open diff, where the head above says the rest. */
+  readonly shortCaption?: Phrase;
   /** For when there is room to name every address. */
   readonly fullCaption?: Phrase;
   readonly diff?: readonly DiffLine[];

@@ -48,11 +48,11 @@ export function linesPhrase(locations: readonly SourceLocation[], markup: Markup
   return listed(files.length > shown.length ? [...shown, countOf(files.length - shown.length, 'more file')] : shown);
 }
 
-export function addressPhrase({ address, project }: Occurrence, markup: Markup): string {
+export function addressPhrase({ address, project }: Occurrence, markup: Markup, shown = address): string {
   const declaration = declarationOf(address);
   const location =
     project && Object.hasOwn(project.locations, declaration) ? project.locations[declaration] : undefined;
-  return markup.link(markup.code(clip(address, LONGEST_ADDRESS)), location);
+  return markup.link(markup.code(clip(shown, LONGEST_ADDRESS)), location);
 }
 
 /** The instances of one block, in however many calls of its module. */
@@ -119,7 +119,16 @@ function addressesPhrase(unique: readonly Occurrence[], markup: Markup, brevity:
   const blocks = inFull ? unique.map((one) => [one]) : byBlock(unique);
   const shown = blocks.length > brevity.blocks ? blocks.slice(0, brevity.blocks - 1) : blocks;
   const rest = unique.length - shown.flat().length;
-  const phrases = shown.map((instances) => blockPhrase(instances, markup, brevity.keys));
+  const moduleOf = ([first]: readonly Occurrence[]): string => joinSteps(stepsIn(first!).slice(0, -1));
+  const isLong = brevity !== EVERY_ADDRESS && shown.map(([first]) => first!.address).join('').length > 2 * LONGEST_LIST;
+  const phrases = shown.map((instances, index) => {
+    // In a long list, an address leaves out the modules that it shares with the one before.
+    const module =
+      isLong && index > 0 && instances.length === 1 && shown[index - 1]!.length === 1 ? moduleOf(instances) : '';
+    return module !== '' && module === moduleOf(shown[index - 1]!)
+      ? addressPhrase(instances[0]!, markup, `…${instances[0]!.address.slice(module.length)}`)
+      : blockPhrase(instances, markup, brevity.keys);
+  });
   return listed(rest > 0 ? [...phrases, `${rest} more`] : phrases, Infinity);
 }
 

@@ -1,9 +1,11 @@
+import { groupBy } from '../../../language/groups';
 import { listed } from '../../plans/wording';
 import type { ProjectResult } from '../../result';
 import { clip } from '../escape';
 import type { Markup } from '../markup';
 
 const LONGEST_NAME = 120;
+const LONGEST_PLAIN_LIST = 48;
 
 /** ` (workspace prod)`, unless it is the default one or the project's name says it. */
 export function workspaceNote({ name, workspace }: ProjectResult): string {
@@ -27,12 +29,25 @@ export class ProjectNames {
     return clip(name.startsWith(this.prefix) ? name.slice(this.prefix.length) : name, LONGEST_NAME);
   }
 
+  /** Where they are long, the environments of one directory share its name: `app (dev, prod)`. */
+  gathered(shortNames: readonly string[]): string[] {
+    if (shortNames.join().length <= LONGEST_PLAIN_LIST) return [...shortNames];
+    return [...groupBy(new Set(shortNames), (name) => /^[^:]+:/.exec(name)?.[0] ?? name)].map(([start, same]) =>
+      same.length > 1
+        ? `${start.slice(0, -1)} (${listed(
+            same.map((name) => name.slice(start.length)),
+            10,
+          )})`
+        : same[0]!,
+    );
+  }
+
   /** ` in prod and staging`, with its leading space. Empty where there is only one project to be in. */
   where(found: readonly { readonly project?: ProjectResult }[], markup: Markup, most = 4): string {
     const names = [...new Set(found.flatMap(({ project }) => project?.name ?? []))];
     if (this.projects.length < 2 || names.length === 0) return '';
     if (names.length === this.projects.length && names.length > 4) return ` in all ${names.length} projects`;
     const shown = names.map((name) => (name === '.' ? 'the root folder' : this.short(name)));
-    return ` in ${markup.text(listed(shown, most))}`;
+    return ` in ${markup.text(listed(this.gathered(shown), most))}`;
   }
 }

@@ -170,7 +170,10 @@ export class Layout {
     if (exhibits.every(({ diff }) => diff)) {
       const plain = textMarkup(PLAIN);
       return diffBlock(
-        exhibits.flatMap(({ caption, diff }) => [...(caption ? [`@@ ${caption(plain)} @@`] : []), ...diffRows(diff!)]),
+        exhibits.flatMap(({ caption: long, shortCaption: caption = long, diff }) => [
+          ...(caption ? [`@@ ${caption(plain)} @@`] : []),
+          ...diffRows(diff!),
+        ]),
       );
     }
     const text = exhibits.map((exhibit) => this.exhibitForms(exhibit).at(-1)).join('');

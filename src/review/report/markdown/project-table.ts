@@ -54,9 +54,9 @@ export function projectTable({ review, names }: ReportSubject): Section & { read
   const rows = (addsNothing ? [] : groups).map((same) => [
     markdownText(
       listed(
-        same.map((project) => names.short(project.name) + workspaceNote(project)),
+        names.gathered(same.map((project) => names.short(project.name) + workspaceNote(project))),
         NAMES_PER_ROW,
-      ).replace(/ and (?!\d+ more$)/, ', '),
+      ).replace(/ and (?!\d+ more\b)/g, ', '),
     ),
     ...cellsOf(same[0]!),
   ]);
