@@ -4,7 +4,7 @@ import { reserveForJson, type Json } from '../../../language/values/json-text';
 import type { Plan } from '../plan';
 import { packPlan, unpackPlan, type PackedPlan } from './packed-plan';
 import { packSnapshot, unpackSnapshot, type PackedSnapshot, type Snapshot } from './snapshot';
-import { ValuePacker, valueUnpacker, type Packed } from './values';
+import { ValuePacker, valueUnpacker } from './values';
 
 const FORMAT = 'planwright-plan';
 const VERSION = 1;
@@ -60,11 +60,11 @@ export function parseSavedPlan(text: string, name: string): SavedPlan {
 }
 
 /** What the files of a module's plan and of a stack's have in common. `unpack` may throw if the document is damaged. */
-export function readPlanFile<Packed, Unpacked>(
+export function readPlanFile<Stored, Unpacked>(
   text: string,
   name: string,
   { format, version }: { readonly format: string; readonly version: number },
-  unpack: (document: Packed) => Unpacked,
+  unpack: (document: Stored) => Unpacked,
 ): Unpacked {
   const refusal = (reason: string): DiagnosticError =>
     new DiagnosticError(error('Failed to read plan from plan file', `${name} ${reason}`));
@@ -80,7 +80,7 @@ export function readPlanFile<Packed, Unpacked>(
   }
   reserveForJson(text);
   try {
-    const document = JSON.parse(text) as Packed & { readonly version: number };
+    const document = JSON.parse(text) as Stored & { readonly version: number };
     if (document.version === version) return unpack(document);
     throw refusal(
       `has plan format version ${document.version}, and this Planwright reads version ${version}. Plan again, or upgrade.`,
