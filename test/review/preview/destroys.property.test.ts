@@ -139,5 +139,5 @@ test(
     expect(seen.destroying).toBeGreaterThan(seen.edits / 5);
     expect(seen.needlessly).toBeLessThan((seen.edits - seen.destroying) / 2);
   },
-  RUNS * TRIES * 500,
+  RUNS * TRIES * 3000,
 );

@@ -14,6 +14,7 @@ describe('a repetition over terms', () => {
     ['count = var.on ? 1 : 0', 'count = var.on ? 0 : 1', '[*]'],
     ['count = var.on ? 1 : 0', 'count = var.on && !var.off ? 1 : 0', '[*]'],
     ['count = var.n', 'count = 3', '[*]'],
+    ['for_each = toset(compact(["a", "b", var.n]))', 'for_each = toset(compact(["a", var.n]))', '[*]'],
     ['count = length(var.names)', 'for_each = toset(var.names)', '[*]'],
     ['for_each = var.sites', 'for_each = { for k, v in var.sites : k => v if v.live }', '[*]'],
     ['for_each = { for s in var.sites : s.name => s }', 'for_each = { for s in var.sites : s.id => s }', '[*]'],
@@ -34,6 +35,10 @@ describe('a repetition over terms', () => {
     ['for_each = toset(var.names)', 'for_each = toset(concat(var.names, ["extra"]))'],
     ['for_each = toset(["a", "b"])', 'for_each = toset(concat(["a", "b"], var.names))'],
     ['for_each = var.sites', 'for_each = merge(var.sites, var.more)'],
+    [
+      'for_each = toset(compact(["a", var.on ? "z" : null]))',
+      'for_each = toset(compact(["a", "b", var.on ? "z" : null]))',
+    ],
     ['for_each = var.sites', 'for_each = { for k, v in var.sites : k => v.name }'],
     ['for_each = { for k, v in var.sites : k => v if v.live }', 'for_each = var.sites'],
     ['for_each = { for s in var.sites : s.name => s }', 'for_each = { for site in var.sites : site.name => site.id }'],

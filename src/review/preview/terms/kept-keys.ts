@@ -72,6 +72,12 @@ class Proof {
   }
 
   private coversKeys(kind: 'for_each' | 'elements', before: Scoped, after: Scoped, known: Case): boolean {
+    const [compacted] = (kind === 'elements' && operandsOf(before.value, 'compact')) || [];
+    if (compacted) {
+      // What `compact` drops from the later list, it dropped from the earlier one too.
+      const [list = after.value] = operandsOf(convertedToSet(after.value) ?? after.value, 'compact') ?? [];
+      return this.covers(kind, part(before, compacted), part(after, list), known);
+    }
     const [earlier, later] = [piecesOf(kind, before.value), piecesOf(kind, after.value)];
     const inner = earlier?.kind ?? later?.kind ?? kind;
     if (earlier) return earlier.pieces.every((piece) => this.covers(inner, part(before, piece), after, known));
