@@ -161,6 +161,6 @@ describe('hazards', () => {
 
   test('a module that could not be had', async () => {
     const call = (version: string) => block('module "vpc"', 'source = "example/vpc/aws"', `version = "${version}"`);
-    expect(await review(call('1.0.0'), call('2.0.0'), 'text')).toContain('The inside of module.vpc was not previewed');
+    expect(await review(call('1.0.0'), call('2.0.0'), 'text')).toContain('Not previewed: the inside of module.vpc');
   });
 });
