@@ -86,14 +86,16 @@ describe('a module that cannot be had', () => {
 });
 
 describe('a base that has errors', () => {
+  const queue = (body: string, name = 'a') => `resource "aws_sqs_queue" "${name}" {\n${body}\n}\n`;
+
   it.each([
     ['a syntax error', 'size = = 1'],
     ['an undeclared variable', 'size = var.gone'],
   ])('loses no destroy to %s', async (_, fault) => {
-    const { titles, changes } = await preview(thing(fault) + thing(fault, 'dropped'), thing('size = 1'));
+    const { titles, changes } = await preview(queue(fault) + queue(fault, 'dropped'), queue('delay_seconds = 1'));
     expect(titles).toEqual([]);
-    expect(changes).toContain('delete aws_thing.dropped');
-    expect(changes).not.toContain('create aws_thing.a');
+    expect(changes).toContain('delete aws_sqs_queue.dropped');
+    expect(changes).not.toContain('create aws_sqs_queue.a');
   });
 });
 

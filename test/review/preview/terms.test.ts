@@ -124,7 +124,7 @@ describe('placeholders', () => {
   });
 
   it('warn where they hang on an object that the change creates', async () => {
-    const head = BUCKET + thing('for_each = toset(aws_s3_bucket.logs.grants)');
+    const head = BUCKET + thing('for_each = toset(aws_s3_bucket.logs.grant)');
     expect((await preview('', head)).titles).toEqual([expect.stringMatching(/^warning: /)]);
     expect((await preview(BUCKET, head)).titles).toEqual([]);
   });
