@@ -26,7 +26,11 @@ const resource = (address: string, ...lines: string[]) => block(`resource "${add
 const moved = (from: string, to: string) => block('moved', `from = ${from}`, `to = ${to}`);
 const bucket = (name: string) =>
   resource(`aws_s3_bucket.${name}`, 'bucket = "logs"') +
-  resource(`aws_s3_bucket_versioning.${name}`, `bucket = aws_s3_bucket.${name}.id`, 'status = "Enabled"');
+  resource(
+    `aws_s3_bucket_versioning.${name}`,
+    `bucket = aws_s3_bucket.${name}.id`,
+    block('versioning_configuration', 'status = "Enabled"'),
+  );
 
 describe('suggested moves', () => {
   test('a rename, with what refers to it', async () => {

@@ -72,7 +72,7 @@ describe('variables', () => {
 
   it('says what to set in place of a hosted value, and stores no ephemeral one', async () => {
     const files = {
-      [DEPLOY]: `store "varset" "keys" {\n name = "keys"\n category = "env"\n}\nlocals { token = store.varset.keys.TOKEN }\ndeployment_group "all" {}\npublish_output "x" { value = deployment.dev.x }\n${deployment('token = local.token')}`,
+      [DEPLOY]: `store "varset" "keys" {\n name = "keys"\n category = "env"\n}\nlocals { token = store.varset.keys.TOKEN }\ndeployment_group "all" {}\npublish_output "x" { value = "x" }\n${deployment('token = local.token')}`,
       'unit/main.tf': UNIT + 'variable "token" { ephemeral = true }',
     };
     const main = variable('token', 'string', 'ephemeral = true') + component('a', '1, token = var.token');
