@@ -1,1 +1,0 @@
-"use strict";const e=`default`;Object.defineProperty(exports,"t",{enumerable:true,get:function(){return e}});

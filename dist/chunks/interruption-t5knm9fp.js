@@ -1,0 +1,3 @@
+"use strict";function interruptionNotice(e){return[`### Interrupted`,`Planwright stopped during ${e}. It will not run it again. Some of its changes may have been made.`,"1. Check that the state is not still locked. Once no engine is running, `terraform force-unlock` frees it.\n2. Check for objects that were being created and are not in the state. Import or delete them.\n3. Comment `/plan` to see what is left, and `/apply` once that is approved."].join(`
+
+`)}Object.defineProperty(exports,"t",{enumerable:true,get:function(){return interruptionNotice}});

@@ -1,1 +1,0 @@
-"use strict";const e=require("./load-lt87u2kl.js");const t=require("./report-nl9onc6v.js");function componentOrder(n){return Array.from(t.E(n,({path:t})=>e.c(t)),([e,t])=>({name:e,requires:[...new Set(t.flatMap(({requires:e})=>e))],changed:t.some(({changed:e})=>e)}))}Object.defineProperty(exports,"t",{enumerable:true,get:function(){return componentOrder}});
