@@ -15,7 +15,6 @@ import { discoverProjects } from './projects/discover';
 import { scanRevisions } from './projects/layout';
 import type { Project } from './projects/project';
 import { withUnits } from './projects/terragrunt-detection';
-import type { Review } from './result';
 import { proposedSettingsFaults } from './settings/load';
 import type { Settings } from './settings/settings';
 import { settleEnvironments } from './stages/environments';

@@ -1,4 +1,5 @@
 import { distinctDiagnostics, error, hasErrors, type Diagnostic } from '../../language/diagnostics';
+import { isLimitDiagnostic } from '../../language/limits';
 import type { DesiredInstance } from '../eval/glue';
 import { undeclaredInputs } from '../eval/inputs';
 import type { Validator } from '../eval/validation';
@@ -43,7 +44,9 @@ export async function planProject(
       ? undefined
       : await createPlan({ ...options, now: site.now, configuration, evaluator, providers, state });
     // An invalid configuration has no plan, and all its faults are reported, whichever pass came upon the first.
-    if (plansEverything && result?.plan.errored !== false && !options.signal?.aborted)
+    // After a limit, a second pass would only meet it again, with the first one's values still in memory.
+    const hasStopped = options.signal?.aborted === true || result?.diagnostics.some(isLimitDiagnostic) === true;
+    if (plansEverything && result?.plan.errored !== false && !hasStopped)
       faults = await evaluator.validate(askProvider);
     if (!result || hasErrors(faults)) {
       return { diagnostics: [...diagnostics, ...undeclaredInputs(inputs, configuration.root.module), ...faults] };
