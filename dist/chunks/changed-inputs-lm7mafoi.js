@@ -1,1 +1,0 @@
-"use strict";const e=require("./messages-nvcph7rx.js");async function changedInputs(t,{from:n,to:r},{base:i,head:a}){const o=new e.o(n,r,[a]);const s=await e.d(t,await e.x(i,a),o);return new Map(t.map((t,n)=>{const{certain:r,matches:i}=s[n];const a=[...r,...i.flatMap(e=>e.paths),...e.f(t,o)];return[t.name,[...new Set(a)].sort()]}))}exports.changedInputs=changedInputs;

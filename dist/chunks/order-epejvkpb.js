@@ -1,1 +1,0 @@
-"use strict";const e=require("./load-j4c4vfav.js");const t=require("./evaluator-dnw6rkzt.js");function componentOrder(n){return Array.from(t.Kn(n,({path:t})=>e.c(t)),([e,t])=>({name:e,requires:[...new Set(t.flatMap(({requires:e})=>e))],changed:t.some(({changed:e})=>e)}))}Object.defineProperty(exports,"t",{enumerable:true,get:function(){return componentOrder}});

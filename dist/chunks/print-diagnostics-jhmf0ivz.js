@@ -1,0 +1,1 @@
+"use strict";const e=require("./evaluator-b2iyemxv.js");const t=require("./report-kt09optw.js");function printDiagnostics(n,r,i){n.stderr.write(t.c(i.map(e.Wn),t.G(n.stderr,n.env,r[`no-color`])));return!e.Qi(i)}Object.defineProperty(exports,"t",{enumerable:true,get:function(){return printDiagnostics}});

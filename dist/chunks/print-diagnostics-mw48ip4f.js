@@ -1,1 +1,0 @@
-"use strict";const e=require("./evaluator-dnw6rkzt.js");const t=require("./report-mf6410zg.js");function printDiagnostics(n,r,i){n.stderr.write(t.c(i.map(e.Wn),t.G(n.stderr,n.env,r[`no-color`])));return!e.Zi(i)}Object.defineProperty(exports,"t",{enumerable:true,get:function(){return printDiagnostics}});

@@ -1,1 +1,0 @@
-"use strict";const e=require("./review-f6oivs36.js");const t=require("./messages-nvcph7rx.js");async function realProjectNames({head:n,settings:r}){const{projects:i}=await e.o(await t.x(n,n),r.settings,[]);return i.filter(({engine:e})=>e!==`preview`).map(({name:e})=>e)}Object.defineProperty(exports,"t",{enumerable:true,get:function(){return realProjectNames}});

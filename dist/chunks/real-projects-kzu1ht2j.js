@@ -1,0 +1,1 @@
+"use strict";const e=require("./review-noit6qhp.js");const t=require("./messages-f5476b7t.js");async function realProjectNames({head:n,settings:r}){const{projects:i}=await e.o(await t.x(n,n),r.settings,[]);return i.filter(({engine:e})=>e!==`preview`).map(({name:e})=>e)}Object.defineProperty(exports,"t",{enumerable:true,get:function(){return realProjectNames}});

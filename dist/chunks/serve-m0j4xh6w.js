@@ -1,0 +1,2 @@
+"use strict";const e=require("../cli.js");const t=e.t({name:`serve`,usage:``,summary:`Run the GitHub App. It needs APP_ID, PRIVATE_KEY (or PRIVATE_KEY_PATH) and WEBHOOK_SECRET, and listens on HOST
+and PORT. Its queue is in the folder PLANWRIGHT_DATA, or in PostgreSQL if DATABASE_URL is set.`,flags:{},usageExitCode:2},async({positionals:t},n)=>{if(t.length>0)throw new e.n(`serve takes no arguments. It reads environment variables.`);await(await Promise.resolve().then(()=>require("./server-d2xfamch.js"))).serve(n);return 0});exports.serveCommand=t;
