@@ -20,14 +20,20 @@ function readUnit(dir) {
   root ??= spawnSync('git', ['rev-parse', '--show-toplevel'], { cwd: dir, encoding: 'utf8' });
   if (root.status !== 0) fail(`Error: Error in function call\n\n${root.stderr}`);
   const text = fs.readFileSync(join(dir, 'terragrunt.hcl.json'), 'utf8');
-  return JSON.parse(text.replaceAll('${get_repo_root()}', root.stdout.trim()).replaceAll('${get_terragrunt_dir()}', dir));
+  return JSON.parse(
+    text.replaceAll('${get_repo_root()}', root.stdout.trim()).replaceAll('${get_terragrunt_dir()}', dir),
+  );
 }
 
 /** Copies the module into the cache, and generates the backend there. */
 function workingDir(dir, { terraform, remote_state: state }) {
   const cache = join(dir, '.terragrunt-cache', 'hash', 'module');
   fs.cpSync(resolve(dir, terraform.source), cache, { recursive: true });
-  if (state) fs.writeFileSync(join(cache, 'backend.tf.json'), JSON.stringify({ terraform: { backend: { [state.backend]: state.config } } }));
+  if (state)
+    fs.writeFileSync(
+      join(cache, 'backend.tf.json'),
+      JSON.stringify({ terraform: { backend: { [state.backend]: state.config } } }),
+    );
   return cache;
 }
 
@@ -52,14 +58,17 @@ function run(dir, [command, ...rest]) {
   const read = (_, other, name) => {
     const place = `  on ${dir}/terragrunt.hcl.json line 1:\n   1: {}`;
     const value = `with dependency.${other}.outputs as ${JSON.stringify(outputs[other])}.`;
-    return outputs[other][name] ?? fail(`Error: Unsupported attribute\n\n${place}\n\n${value}\n\nThere is no "${name}".`);
+    return (
+      outputs[other][name] ?? fail(`Error: Unsupported attribute\n\n${place}\n\n${value}\n\nThere is no "${name}".`)
+    );
   };
   const inputs = Object.entries(unit.inputs ?? {}).map(([name, value]) => [
     `TF_VAR_${name}`,
     value.replace(/\$\{dependency\.(\w+)\.outputs\.(\w+)\}/g, read),
   ]);
   const options = { cwd: workingDir(dir, unit), env: { ...Object.fromEntries(inputs), ...env }, stdio: 'inherit' };
-  if (!fs.existsSync(join(options.cwd, '.terraform'))) spawnSync('terraform', ['init'], { ...options, stdio: 'ignore' });
+  if (!fs.existsSync(join(options.cwd, '.terraform')))
+    spawnSync('terraform', ['init'], { ...options, stdio: 'ignore' });
   for (const { commands, execute } of Object.values(unit.terraform.before_hook ?? {})) {
     if (commands.includes(command)) spawnSync(execute[0], execute.slice(1), options);
   }
@@ -69,7 +78,8 @@ function run(dir, [command, ...rest]) {
 const dir = process.cwd();
 const line = args.join(' ');
 if (line === '--version') console.log('terragrunt version v0.93.0');
-else if (env.TG_NON_INTERACTIVE !== 'true' || env.TG_TF_FORWARD_STDOUT !== 'true' || env.TG_ALL) fail('Not set up for one unit');
+else if (env.TG_NON_INTERACTIVE !== 'true' || env.TG_TF_FORWARD_STDOUT !== 'true' || env.TG_ALL)
+  fail('Not set up for one unit');
 else if (/^run (--no-auto-retry )?-- /.test(line)) run(dir, args.slice(args.indexOf('--') + 1));
 else if (line === 'render --format json') console.log(JSON.stringify(readUnit(dir)));
 else if (line === 'info print') console.log(JSON.stringify({ working_dir: workingDir(dir, readUnit(dir)) }, null, 2));

@@ -24,7 +24,8 @@ import { compareDeployment, type Existing, type StackBase } from './comparison';
 import { stackFacts } from './facts';
 import { loadStackSide, walkSide, type Baseline, type StackSide } from './side';
 
-type Outcome = Pick<PreviewResult, 'plan' | 'components' | 'gaps' | 'replan'> & Attributed & { readonly caveats?: Caveats };
+type Outcome = Pick<PreviewResult, 'plan' | 'components' | 'gaps' | 'replan'> &
+  Attributed & { readonly caveats?: Caveats };
 
 export async function previewDeployment(
   request: PreviewRequest,
@@ -41,7 +42,10 @@ export async function previewDeployment(
   ];
   let [head, base] = await loadSides();
   if (request.isLopsided?.()) [head, base] = await loadSides();
-  const { caused, inherited, caveats, ...outcome } = await compare(base, head, deployment, { ...comparison, versions: head?.versions });
+  const { caused, inherited, caveats, ...outcome } = await compare(base, head, deployment, {
+    ...comparison,
+    versions: head?.versions,
+  });
   return {
     ...outcome,
     ...caveatFields(caveats, base?.versions, head?.versions),
@@ -82,7 +86,14 @@ async function compare(
     if (hasErrors(diagnostics)) return { plan: null, caused: [...caused, ...diagnostics], inherited };
     // A component whose arguments fail is not planned at all.
     const gaps = hasErrors(inherited) ? gapAfter('head', inherited) : gapAfter('base', baseFaults);
-    return { plan, components, gaps, inherited, caveats, caused: [...caused, ...caveats.diagnostics, ...comparison.assumptions.unusedWarnings()] };
+    return {
+      plan,
+      components,
+      gaps,
+      inherited,
+      caveats,
+      caused: [...caused, ...caveats.diagnostics, ...comparison.assumptions.unusedWarnings()],
+    };
   };
   return { ...(await planWith([])), replan: async (moves) => (await planWith(moves)).plan };
 }

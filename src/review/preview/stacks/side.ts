@@ -47,7 +47,14 @@ export async function loadStackSide(side: PreviewSide, { request: { now }, loade
   const schemaOf = await readSchemas(side, diagnostics);
   const environment = { inputs: new Map(), now, symbolic: true, schemaOf };
   const versions = await ProviderVersions.read(side.modules.root, loaded.providers);
-  return { loaded, graph: new StackGraph(loaded.root, schemaOf), environment, versions, files: side.files, diagnostics };
+  return {
+    loaded,
+    graph: new StackGraph(loaded.root, schemaOf),
+    environment,
+    versions,
+    files: side.files,
+    diagnostics,
+  };
 }
 
 /** With no `baseline` this is the base, all of which is taken as applied. */
